@@ -9,11 +9,11 @@ demo: setup-demo install
 	Rscript tools/demo.R build/gasoline.png
 
 test: setup-test install
-	cargo test $(CARGO_FLAGS) --package fusedpath-solver
+	cargo test $(CARGO_FLAGS) --workspace --exclude fusedpath
 	NOT_CRAN=true Rscript -e 'testthat::test_local(load_package = "installed", reporter = "check")'
 
 test-long: setup-test install
-	FUSEDPATH_CASES=200000 cargo test $(CARGO_FLAGS) --package fusedpath-solver
+	FUSEDPATH_CASES=200000 cargo test $(CARGO_FLAGS) --workspace --exclude fusedpath
 	FUSEDPATH_CASES=20000 Rscript -e 'testthat::test_local(filter = "damage", load_package = "installed")'
 
 lint: setup-test install build/lint/bin/mypy

@@ -1,6 +1,6 @@
 # Builds the `fusedlasso_path` object. Its fields are listed in docs/architecture.md.
 
-format_version <- 1L
+format_version <- 2L
 
 fit_grid <- function(spec) {
   fit <- new_fit(spec, solve_grid(spec, complete_grid(spec)))

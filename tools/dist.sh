@@ -10,9 +10,11 @@ tar cf - --exclude=./build --exclude=./.git --exclude=target --exclude='*.o' --e
 cd "$stage/src"
 
 # The Rust tests stay behind, and with them the crates that only they need.
-rm -rf rust/solver/tests rust/solver/examples
-sed '/^\[dev-dependencies\]/,$d' rust/solver/Cargo.toml >Cargo.toml
-mv Cargo.toml rust/solver/Cargo.toml
+for crate in rust/cgh rust/solver; do
+  rm -rf $crate/tests $crate/examples
+  sed '/^\[dev-dependencies\]/,$d' $crate/Cargo.toml >Cargo.toml
+  mv Cargo.toml $crate/Cargo.toml
+done
 mkdir .cargo
 cargo vendor --manifest-path rust/Cargo.toml vendor 2>/dev/null >.cargo/config.toml
 (cd .. && Rscript tools/credits.R)

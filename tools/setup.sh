@@ -5,9 +5,11 @@ set -eu
 
 demo="r-base-dev r-cran-cli r-cran-data.table r-cran-generics r-cran-matrix r-cran-survival
   r-cran-pls"
-test="$demo r-bioc-dnacopy r-cran-ecosolver r-cran-future r-cran-future.apply r-cran-glmnet
-  r-cran-igraph r-cran-jsonlite r-cran-knitr r-cran-lintr r-cran-qtl r-cran-rmarkdown
-  r-cran-roxygen2 r-cran-testthat r-cran-withr devscripts pandoc python3-venv qpdf xz-utils"
+test="$demo r-bioc-dnacopy r-bioc-genomicranges r-bioc-summarizedexperiment r-cran-ecosolver
+  r-cran-future r-cran-future.apply r-cran-future.batchtools r-cran-glmnet r-cran-igraph
+  r-cran-jsonlite r-cran-knitr r-cran-lintr r-cran-mass r-cran-qtl r-cran-rmarkdown r-cran-roxygen2
+  r-cran-spdata r-cran-statmod r-cran-testthat r-cran-withr
+  devscripts pandoc python3-venv qpdf xz-utils"
 bench="$demo r-bioc-dnacopy r-cran-ecosolver r-cran-glmnet liblapacke-dev python3-dev python3-venv
   valgrind"
 

@@ -1,7 +1,8 @@
 # What scripts and saved objects rely on. Add to these fixtures, but never change what is in them.
 
 test_that("every released function keeps its arguments, in their order", {
-  released <- strsplit(readLines(test_path("fixtures", "interface.txt")), "[(), ]+")
+  pinned <- list.files(test_path("fixtures"), "^interface.*[.]txt$", full.names = TRUE)
+  released <- strsplit(unlist(lapply(pinned, readLines)), "[(), ]+")
   for (words in released) {
     arguments <- names(formals(get(words[1], asNamespace("fusedpath"))))
     expect_equal(intersect(arguments, words[-1]), words[-1], label = words[1])
@@ -34,7 +35,7 @@ test_that("objects of format 1 load and work", {
 
 test_that("a newer format is refused", {
   for (object in saved[c("fit", "cv", "signal", "stability")]) {
-    object$format <- 2L
-    expect_refused(print(object), "has format 2")
+    object$format <- 3L
+    expect_refused(print(object), "has format 3")
   }
 })

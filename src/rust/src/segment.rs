@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use extendr_api::prelude::*;
-use fusedpath_solver::segment::{segment, Probes, Profile, Segment, Settings};
+use fusedpath_cgh::{segment, Probes, Profile, Segment, Settings};
 use fusedpath_solver::{memory, Result};
 
 use crate::convert::Fields;

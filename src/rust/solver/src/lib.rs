@@ -15,7 +15,6 @@ pub mod method;
 pub mod path;
 pub mod penalty;
 pub mod problem;
-pub mod segment;
 pub mod signal;
 pub mod work;
 

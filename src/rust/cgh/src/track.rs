@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::{waves::Noise, Segment};
-use crate::error::require;
-use crate::{memory, Result};
+use crate::{waves::Noise, Segment};
+use fusedpath_solver::error::require;
+use fusedpath_solver::{memory, Result};
 
 /// A value may lie this many SDs from the median of its neighbourhood.
 const CLIP: f64 = 2.5;

@@ -13,10 +13,10 @@ mod waves;
 
 use std::ops::Range;
 
-use crate::error::require;
-use crate::signal::{solve_chain, Weights};
-use crate::work::{map_parallel, Monitor};
-use crate::{memory, Result};
+use fusedpath_solver::error::require;
+use fusedpath_solver::signal::{solve_chain, Weights};
+use fusedpath_solver::work::{map_parallel, Monitor};
+use fusedpath_solver::{memory, Result};
 use model::Proposal;
 pub use track::Probes;
 use track::Track;

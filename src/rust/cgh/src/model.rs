@@ -1,9 +1,9 @@
 //! Decides how much of a profile is waves and how much is breakpoints.
 
-use super::prune::{place, prune};
-use super::{track::Track, waves::Noise};
-use crate::work::Monitor;
-use crate::Result;
+use crate::prune::{place, prune};
+use crate::{track::Track, waves::Noise};
+use fusedpath_solver::work::Monitor;
+use fusedpath_solver::Result;
 
 /// The waves and the breakpoints are estimated in turn, at most this often.
 const ROUNDS: usize = 6;

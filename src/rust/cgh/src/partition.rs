@@ -5,8 +5,8 @@
 //! Each piece belongs to one start of that segment. A start that is best for no mean is never
 //! best again, so few pieces survive even where there is no breakpoint.
 
-use crate::work::Monitor;
-use crate::{memory, Result};
+use fusedpath_solver::work::Monitor;
+use fusedpath_solver::{memory, Result};
 
 /// A possible breakpoint, with the best way to reach it.
 #[derive(Clone, Copy)]

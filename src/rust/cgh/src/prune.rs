@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::track::Track;
-use super::waves::{Misfit, Noise};
-use crate::work::Monitor;
-use crate::{memory, Result};
+use crate::track::Track;
+use crate::waves::{Misfit, Noise};
+use fusedpath_solver::work::Monitor;
+use fusedpath_solver::{memory, Result};
 
 /// A place this much less likely than the best, in logs, has no say.
 const NEGLIGIBLE: f64 = -20.0;

@@ -2,8 +2,8 @@
 
 use std::f64::consts::FRAC_PI_2;
 
-use super::track::Track;
-use crate::{memory, Result};
+use crate::track::Track;
+use fusedpath_solver::{memory, Result};
 
 /// The median of a squared standard normal variable.
 const MEDIAN_SQUARE: f64 = 0.454_936_423;

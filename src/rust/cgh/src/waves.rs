@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::track::Track;
+use crate::track::Track;
 
 /// A wave too small to matter, with which the filter gives ordinary least squares.
 const NO_WAVE: f64 = 1e-14;
@@ -191,8 +191,8 @@ impl Noise {
 
 #[cfg(test)]
 mod tests {
-    use super::super::Probes;
     use super::*;
+    use crate::Probes;
 
     /// Eliminates the first `count` rows and columns in place, and returns their log-determinant.
     fn eliminate(matrix: &mut [Vec<f64>], count: usize) -> f64 {
