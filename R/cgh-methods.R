@@ -1,8 +1,6 @@
 # Checking, printing and summarising a segmentation.
 
-call_labels <- c("loss", "neutral", "gain")
-
-# Refuses an object from a later version, or one whose parts were edited past use.
+# The object in today's format. Refuses one from a later version, or edited past use.
 check_segmentation <- function(x, name = "x") {
   check_format(x, "segmentation")
   sound <- has_segmentation_parts(x) &&
@@ -10,6 +8,14 @@ check_segmentation <- function(x, name = "x") {
     is.finite(sum(x$samples$baseline, x$probes$start, x$probes$end)) && !anyNA(x$probes$weight)
   if (!sound) fail("`%s` is not a whole result of segment_cgh(). Segment the probes again.", name)
   check_segments(x$segments, paste0(name, "$segments"))
+  if (is.null(x$segments[["state"]])) migrate_segmentation(x) else x
+}
+
+# Format 1 had no states. Its segments, q-values and calls stay as they were saved.
+migrate_segmentation <- function(x) {
+  x$settings <- utils::modifyList(check_thresholds(), x$settings, keep.null = TRUE)
+  x$segments$state <- segment_state(x$segments$mean, x$segments$call, x$settings)
+  x$format <- format_version
   x
 }
 

@@ -34,6 +34,8 @@
 #' @param lambda2 Number: the penalty of that fit, as in [fusedlasso.signal()]. By default five
 #'   times the sample's noise SD and mean weight.
 #' @param control Settings from [fusedlasso.control()], of which `threads` and `progress` apply.
+#' @param amplification,deep.loss Numbers: the levels from which a gain is an amplification, and a
+#'   loss a deep loss.
 #' @return A list of class `cgh_segmentation`:
 #'   * `segments`: a data frame with `sample`, `chromosome`, `start`, `end`, the number of
 #'     `probes`, their weighted `mean` less the baseline, its standard error `se`, the q-value `q`,
@@ -56,7 +58,7 @@
 #' @export
 segment_cgh <- function(x, ..., sensitivity = 1, fdr = 0.05, reference = NULL, baseline = NULL,
                         min.change = 0.1, floor = -5, raw = FALSE, lambda2 = NULL,
-                        control = fusedlasso.control()) {
+                        control = fusedlasso.control(), amplification = 1, deep.loss = -1.3) {
   check_dots_empty(...)
   settings <- list(
     sensitivity = check_number(sensitivity, "sensitivity", 0.01, 10),
@@ -65,6 +67,7 @@ segment_cgh <- function(x, ..., sensitivity = 1, fdr = 0.05, reference = NULL, b
     min.change = check_number(min.change, "min.change"),
     floor = check_number(floor, "floor", -1e9, 1e9)
   )
+  settings <- c(settings, check_thresholds(amplification, deep.loss))
   if (!is.null(lambda2)) lambda2 <- check_number(lambda2, "lambda2")
   if (!check_flag(raw, "raw") && !is.null(lambda2)) {
     fail("`lambda2` applies only with `raw = TRUE`. For more or fewer segments, set `sensitivity`.")
@@ -76,6 +79,7 @@ segment_cgh <- function(x, ..., sensitivity = 1, fdr = 0.05, reference = NULL, b
   warn_of_empty_samples(result)
   normals <- if (!is.null(reference)) find_segments(arrays$reference, settings, control)
   result$segments <- call_segments(result, normals, settings)
+  result$segments$state <- segment_state(result$segments$mean, result$segments$call, settings)
   if (raw) result$probes$fused <- fused_fit(result, lambda2, settings$floor, control)
   structure(
     c(result, list(settings = settings, format = format_version)),

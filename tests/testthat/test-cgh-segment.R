@@ -6,7 +6,7 @@ test_that("events are found, with unshrunken weighted means", {
   probes <- noisy_profile()
   probes$weight <- rep(c(1, 1.5), 250)
   segments <- segment_cgh(probes, baseline = 0)$segments
-  expect_named(segments, c(names(probes)[1:4], "probes", "mean", "se", "q", "call"))
+  expect_named(segments, c(names(probes)[1:4], "probes", "mean", "se", "q", "call", "state"))
   expect_equal(segments$end, c(100, 160, 250, 300, 320, 500))
   expect_equal(segments$call, c("neutral", "gain", "neutral", "neutral", "loss", "neutral"))
   groups <- split(probes, rep(1:6, segments$probes))
