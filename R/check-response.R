@@ -1,21 +1,16 @@
 # Checks the response of each family, and gives the per-row vectors that the solver takes: `y`,
 # `weights` and `offset`; `trials` for logistic; `entry`, `status` and `strata` for Cox.
 
-check_response <- function(family, rows, arguments) {
+check_response <- function(model, rows, arguments) {
+  family <- model$family
   y <- arguments$y
   if (family != "cox" && survival::is.Surv(y)) {
     fail("`y` is a Surv object. Use fusedlasso.cox() or `family = \"cox\"` for survival times.")
   }
   if (is.data.frame(y)) y <- if (ncol(y) == 1) y[[1]] else frame_as_matrix(y, "y")
   if (inherits(y, "Matrix")) y <- as.matrix(y)
-  data <- switch(family,
-    gaussian = list(y = check_column(y, rows)),
-    logistic = logistic_response(y, rows),
-    poisson = list(y = check_column(y, rows, negative = FALSE)),
-    cox = cox_response(y, rows, arguments$strata)
-  )
-  data$weights <- check_weights(arguments$weights, "weights", rows)
-  if (family == "logistic") data$weights <- data$weights * data$trials
+  data <- family_of(model)$response(y, rows, arguments)
+  if (is.null(data$weights)) data$weights <- check_weights(arguments$weights, "weights", rows)
   offset <- arguments$offset
   data$offset <- if (is.null(offset)) numeric(rows) else check_numbers(offset, "offset", rows)
   check_informative(family, data)
@@ -24,6 +19,12 @@ check_response <- function(family, rows, arguments) {
 check_column <- function(y, rows, negative = TRUE) {
   if (NCOL(y) > 1) fail("`y` must be a vector, but has %d columns.", NCOL(y))
   check_numbers(y, "y", rows, negative = negative)
+}
+
+positive_response <- function(y, rows) {
+  y <- check_column(y, rows)
+  check_each(y <= 0, y, "y", "be positive for the Gamma family (Tweedie allows zeros)")
+  list(y = y)
 }
 
 # Refuses data from which the family can learn nothing.
@@ -35,16 +36,19 @@ check_informative <- function(family, data) {
     only <- describe(data$levels[y[1] + 1])
     fail("`y` has only one class, %s. Logistic regression needs both.", only)
   }
-  if (family == "poisson" && all(y == 0)) fail("All counts in `y` are zero.")
+  if (family %in% c("poisson", "negative.binomial", "tweedie") && all(y == 0)) {
+    fail("All %s in `y` are zero.", if (family == "tweedie") "values" else "counts")
+  }
   if (family == "cox" && !any(data$status[used] == 1)) {
     fail("`y` has no events: every row is censored. A Cox model needs at least one.")
   }
   data
 }
 
-logistic_response <- function(y, rows) {
+logistic_response <- function(y, rows, weights) {
+  weights <- check_weights(weights, "weights", rows)
   if (NCOL(y) == 2) {
-    return(count_response(y, rows))
+    return(count_response(y, rows, weights))
   }
   levels <- if (is.logical(y)) c(FALSE, TRUE) else c(0, 1)
   if (is.factor(y) || is.character(y)) {
@@ -56,14 +60,20 @@ logistic_response <- function(y, rows) {
     y <- match(y, levels) - 1
   }
   y <- check_column(y, rows)
-  check_each(y != 0 & y != 1, y, "y", "be 0 or 1 (for counts, give cbind(successes, failures))")
-  list(y = y, trials = rep(1, rows), levels = levels)
+  shares <- y != 0 & y != 1
+  successes <- y * weights
+  counts <- y > 0 & y < 1 & abs(successes - round(successes)) < 1e-3 & weights != 1
+  rule <- "be 0 or 1, a proportion of the trials in `weights`, or cbind(successes, failures)"
+  check_each(shares & !counts, y, "y", rule)
+  trials <- if (any(shares)) weights else rep(1, rows)
+  list(y = y, trials = trials, levels = levels, weights = weights)
 }
 
-count_response <- function(y, rows) {
+count_response <- function(y, rows, weights) {
   successes <- check_numbers(y[, 1], "y[, 1]", rows, negative = FALSE)
   trials <- successes + check_numbers(y[, 2], "y[, 2]", rows, negative = FALSE)
-  list(y = ifelse(trials > 0, successes / trials, 0), trials = trials, levels = c(0, 1))
+  y <- ifelse(trials > 0, successes / trials, 0)
+  list(y = y, trials = trials, levels = c(0, 1), weights = weights * trials)
 }
 
 cox_response <- function(y, rows, strata) {

@@ -33,7 +33,7 @@ is_sound_fit <- function(fit) {
     c("lambda1", "lambda2", "nonzero", "df", "deviance", "converged", "kkt") %in% names(fit$path),
     lengths(groups[c("intercept", "runs")]) == nrow(fit$path), groups$runs >= 0,
     lengths(groups[c("first", "length", "group", "value")]) == sum(groups$runs),
-    is_number(model$columns), model$family %in% families, length(model$family) == 1,
+    is_number(model$columns), is.character(model$family), is.list(family_of(model)),
     length(model$names) %in% c(0, model$columns),
     min(groups$first, groups$length, 1) >= 1, !anyNA(groups$value),
     max(groups$first + groups$length, 0) <= model$columns + 1, model_agrees(fit)

@@ -19,16 +19,14 @@
 #' data <- simulate_chain(300, 120)
 #' fit <- fusedlasso(data$x, data$y, nlambda1 = 10, nlambda2 = 5)
 #' fit$path[which.min(BIC(fit)), ]
-#' @importFrom stats logLik AIC BIC nobs
+#' @importFrom stats logLik AIC BIC nobs deviance
 #' @export
 logLik.fusedlasso_path <- function(object, lambda1 = NULL, lambda2 = NULL, ...) {
   check_dots_empty(...)
   fit <- select_points(object, lambda1, lambda2)
-  gaussian <- fit$model$family == "gaussian"
-  rows <- fit$nobs
-  loss <- if (gaussian) rows / 2 * (log(2 * pi * fit$path$deviance / rows) + 1) else fit$path$loss
-  structure(fit$log.constant - loss,
-    df = fit$path$df + fit$model$intercept + gaussian, nobs = nobs(fit),
+  family <- family_of(fit$model)
+  structure(fit$log.constant + family$profile(fit),
+    df = fit$path$df + fit$model$intercept + family$dispersion, nobs = nobs(fit),
     class = c(if (nrow(fit$path) > 1) "fusedlasso_logLik", "logLik")
   )
 }
@@ -39,17 +37,11 @@ print.fusedlasso_logLik <- function(x, ...) {
   invisible(x)
 }
 
-# The part of the log-likelihood that the loss leaves out.
-log_constant <- function(family, data) {
-  weights <- data$weights
-  trials <- data$trials
-  ways <- function(hits) lgamma(trials + 1) - lgamma(hits + 1) - lgamma(trials - hits + 1)
-  switch(family,
-    gaussian = sum(log(weights[weights > 0])) / 2,
-    logistic = sum((weights / trials * ways(data$y * trials))[weights > 0]),
-    poisson = -sum(weights * lgamma(data$y + 1)),
-    cox = 0
-  )
+#' @rdname logLik.fusedlasso_path
+#' @export
+deviance.fusedlasso_path <- function(object, lambda1 = NULL, lambda2 = NULL, ...) {
+  check_dots_empty(...)
+  select_points(object, lambda1, lambda2)$path$deviance
 }
 
 #' @rdname logLik.fusedlasso_path

@@ -76,7 +76,9 @@ solve_point.fusedlasso_path <- function(fit, lambda1, lambda2) {
   apart <- function(a, b) abs(log(a + 1e-300) - log(b + 1e-300))
   distance <- apart(fit$path$lambda1, lambda1) + apart(fit$path$lambda2, lambda2)
   nearest <- order(!fit$path$converged, distance)[1]
-  grid <- list(lambda1 = lambda1, lambda2 = lambda2, max.nonzero = Inf, saturate = FALSE)
+  grid <- list(
+    lambda1 = lambda1, lambda2 = lambda2, max.nonzero = Inf, max.groups = Inf, saturate = FALSE
+  )
   solve_grid(spec, grid, start = take_points(fit, nearest)$groups)
 }
 

@@ -13,7 +13,7 @@
 #'   * `"class"`: for logistic fits, the likelier class, in the coding of `y`;
 #'   * `"risk"`: for Cox fits, the exponential of the linear predictor.
 #'
-#'   For `residuals()`: `"deviance"` (the default for logistic and Poisson fits), `"pearson"` or
+#'   For `residuals()`: `"deviance"` (the default for most families), `"pearson"` or
 #'   `"response"` (the default for Gaussian fits), as in [stats::glm()]. Cox fits have
 #'   `"martingale"` (the default) and `"deviance"`, which are `NA` in rows of weight zero.
 #' @param newoffset Numeric vector: the offset of each new row. Needed if the fit had one.
@@ -40,7 +40,7 @@ predict.fusedlasso_path <- function(object, newx = NULL, lambda1 = NULL, lambda2
   switch(type,
     link = eta,
     class = array(fit$levels[(eta > 0) + 1], dim(eta), dimnames(eta)),
-    inverse_link(fit$model$family, eta)
+    inverse_link(fit$model, eta)
   )
 }
 
@@ -69,14 +69,6 @@ linear_predictor <- function(fit, x) {
   eta
 }
 
-inverse_link <- function(family, eta) {
-  switch(family,
-    gaussian = eta,
-    logistic = stats::plogis(eta),
-    exp(eta)
-  )
-}
-
 # The "loss", "residual" or "concordance" of each column of `eta`, which lacks the offset.
 evaluate <- function(what, model, data, eta, threads) {
   response <- solver_response(model, data)
@@ -99,33 +91,23 @@ residuals.fusedlasso_path <- function(object, lambda1 = NULL, lambda2 = NULL, ty
   check_dots_empty(...)
   fit <- select_points(object, lambda1, lambda2)
   data <- kept_data(fit, "residuals()")
-  family <- fit$model$family
-  types <- switch(family,
-    gaussian = c("response", "deviance", "pearson"),
-    cox = c("martingale", "deviance"),
-    c("deviance", "pearson", "response")
-  )
-  type <- check_choice(if (is.null(type)) types else type, "type", types)
+  family <- family_of(fit$model)
+  type <- check_choice(if (is.null(type)) family$residuals else type, "type", family$residuals)
   eta <- linear_predictor(fit, data$x)
-  if (family == "cox") {
+  if (fit$model$family == "cox") {
     cox_residuals(fit, data, eta, type)
   } else {
-    glm_residuals(family, data, eta + data$offset, type)
+    glm_residuals(fit$model, data, eta + data$offset, type)
   }
 }
 
-glm_residuals <- function(family, data, eta, type) {
-  mean <- inverse_link(family, eta)
-  raw <- data$y - mean
-  variance <- switch(family,
-    gaussian = 1,
-    logistic = stats::dlogis(eta),
-    poisson = mean
-  )
+glm_residuals <- function(model, data, eta, type) {
+  family <- family_of(model)
+  raw <- data$y - family$mean(eta)
   switch(type,
     response = raw,
-    pearson = raw * sqrt(data$weights / pmax(variance, .Machine$double.xmin)),
-    deviance = sign(raw) * sqrt(data$weights * pmax(unit_deviance(family, data$y, eta), 0))
+    pearson = raw * sqrt(data$weights / pmax(family$variance(eta), .Machine$double.xmin)),
+    deviance = sign(raw) * sqrt(data$weights * pmax(family$deviance(data$y, eta), 0))
   )
 }
 
@@ -137,14 +119,4 @@ cox_residuals <- function(fit, data, eta, type) {
   }
   log_expected <- data$status * log(pmax(data$status - martingale, .Machine$double.xmin))
   sign(martingale) * sqrt(pmax(-2 * (martingale + log_expected), 0))
-}
-
-# The deviance of each row, per unit weight.
-unit_deviance <- function(family, y, eta) {
-  x_log_x <- function(x) ifelse(x > 0, x * log(x), 0)
-  switch(family,
-    gaussian = (y - eta)^2,
-    logistic = 2 * (x_log_x(y) + x_log_x(1 - y) - y * eta - stats::plogis(-eta, log.p = TRUE)),
-    poisson = 2 * (x_log_x(y) - y - y * eta + exp(eta))
-  )
 }

@@ -47,8 +47,7 @@ heading.fusedlasso_path <- function(fit) {
 describe_model <- function(fit) {
   model <- fit$model
   free <- model$columns - length(model$penalized)
-  family <- c(gaussian = "Gaussian", logistic = "Logistic", poisson = "Poisson", cox = "Cox")
-  sprintf("%s fused lasso: %s", family[[model$family]], paste(collapse = ", ", c(
+  sprintf("%s fused lasso: %s", family_of(model)$label, paste(collapse = ", ", c(
     counted(fit$nobs, "row"),
     if (!is.null(fit$events)) counted(fit$events, "event"),
     counted(model$columns, "column"),
@@ -64,7 +63,8 @@ describe_range <- function(values, format = "%.4g") {
 describe_ends <- function(reasons) {
   causes <- c(
     max.nonzero = "more than `max.nonzero` coefficients were non-zero",
-    saturated = "the fit was saturated (99.9% of the null deviance explained)"
+    max.groups = "there were more than `max.groups` fused groups",
+    saturated = "the fit was saturated (99.9% of the deviance explained)"
   )
   counts <- table(factor(reasons, names(causes)))
   sprintf("%d of %d paths ended early: %s.", counts, length(reasons), causes)[counts > 0]

@@ -2,6 +2,13 @@
 
 format_version <- 2L
 
+# What each fitting function does. A fit that keeps its data has `x` there, for update().
+fit_call <- function(family, arguments, call, name) {
+  fit <- fit_grid(specify(family, arguments, names(call)))
+  fit$call <- stored_call(call, name, drop = if (fit$control$keep.data) "x" else row_arguments)
+  fit
+}
+
 fit_grid <- function(spec) {
   fit <- new_fit(spec, solve_grid(spec, complete_grid(spec)))
   warn_unconverged(fit)
@@ -56,7 +63,8 @@ new_fit <- function(spec, solved) {
       null.deviance = solved$null_deviance,
       nobs = sum(data$weights > 0),
       events = if (spec$model$family == "cox") sum(data$status[data$weights > 0]),
-      log.constant = log_constant(spec$model$family, data),
+      total.weight = sum(data$weights),
+      log.constant = family_of(spec$model)$constant(data),
       control = spec$control,
       data = if (spec$control$keep.data) data
     ),
@@ -76,7 +84,7 @@ warn_unconverged <- function(fit) {
   if (!all(path$converged)) {
     caution("%s", paste(c(
       phrase("unbounded", paste(
-        "there is no finite optimum:", unbounded_cause(fit$model$family),
+        "there is no finite optimum:", family_of(fit$model)$unbounded,
         "along a direction that is not penalised. Use `lambda1 > 0`, and check `unpenalized` and",
         "any zero `penalty.factor`."
       )),
@@ -87,12 +95,4 @@ warn_unconverged <- function(fit) {
       "See `converged` in the path."
     ), collapse = " "))
   }
-}
-
-unbounded_cause <- function(family) {
-  switch(family,
-    logistic = "the classes are separable",
-    poisson = "the zero counts are separable",
-    "the likelihood is monotone"
-  )
 }

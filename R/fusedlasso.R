@@ -11,6 +11,22 @@
 #' the negative log partial likelihood as [survival::coxph()] defines it (`fusedlasso.cox()`). No
 #' weight is rescaled. [fusedpath-migration] converts the penalties of other packages.
 #'
+#' @section Families:
+#' `family` is `"gaussian"`, `"logistic"` (or `"binomial"`), `"poisson"`, `"cox"`, `"Gamma"` (with a
+#' log link), or one of these objects. With `eta` the linear predictor and `mu = exp(eta)`:
+#'
+#' | Family object | Loss of a row |
+#' | --- | --- |
+#' | `gaussian()` | `(y - eta)^2 / 2` |
+#' | `binomial()` | `log(1 + mu) - y * eta` |
+#' | `poisson()` | `mu - y * eta` |
+#' | `Gamma("log")` | `y / mu + eta` |
+#' | `statmod::tweedie(p, link.power = 0)` | `y * mu^(1 - p) / (p - 1) + mu^(2 - p) / (2 - p)` |
+#' | `MASS::negative.binomial(theta)` | `(y + theta) * log(1 + mu / theta) - y * eta` |
+#'
+#' The Tweedie power `p` is from 1, which is Poisson, to 2, which is Gamma. Neither it nor `theta`
+#' is estimated, and no dispersion enters the loss. Other families and links are refused.
+#'
 #' @section The grid:
 #' A missing lambda gets a logarithmic grid down from its exact maximum, [lambda_max()]. If that is
 #' zero, or its null model has no finite optimum, the grid starts instead from the largest gradient
@@ -18,11 +34,12 @@
 #' with no edges is just 0.
 #'
 #' Each `lambda2` has its own path down `lambda1`. A path ends after its first point with more than
-#' `max.nonzero` non-zero coefficients. An automatic `lambda1` grid also ends once the fit is
-#' saturated: it explains 99.9% of the null deviance. `print()` says what ended a path.
+#' `max.nonzero` non-zero coefficients, or more than `max.groups` fused groups. An automatic
+#' `lambda1` grid also ends once the fit is saturated: it explains 99.9% of the deviance that the
+#' intercept and the unpenalised columns leave. `print()` says what ended a path.
 #'
 #' @section Points with no optimum:
-#' A logistic, Poisson or Cox loss can fall for ever along a direction that the penalty leaves free:
+#' Any loss but Gaussian or Gamma can fall for ever along a direction that the penalty leaves free:
 #' `unpenalized` columns that separate the classes, say, or a whole fused component at
 #' `lambda1 = 0`. Such a point is kept with `status` `"unbounded"`, and a warning names it. Its
 #' coefficients are wherever the solver stopped.
@@ -36,9 +53,10 @@
 #'   stays sparse.
 #' @param y The response, one for each row of `x`.
 #'   * Gaussian: a numeric vector.
-#'   * Logistic: 0 and 1, logical, a two-level factor whose second level is the success, or
-#'     `cbind(successes, failures)`.
-#'   * Poisson: non-negative counts. Give `log(exposure)` as the `offset`.
+#'   * Logistic: 0 and 1, logical, a two-level factor whose second level is the success,
+#'     `cbind(successes, failures)`, or proportions with the trials as `weights`.
+#'   * Poisson and negative binomial: non-negative counts. Give `log(exposure)` as the `offset`.
+#'   * Gamma: positive numbers. Tweedie: non-negative numbers.
 #'   * Cox: a [survival::Surv()] object, right-censored or (start, stop].
 #' @param graph Anything that [as_penalty_graph()] takes, over the penalised columns. `NULL` is a
 #'   chain in their order.
@@ -60,6 +78,8 @@
 #' @param nlambda1,nlambda2 Whole numbers: the lengths of the automatic grids.
 #' @param lambda.min.ratio Number: the least value of an automatic grid, as a share of its largest.
 #' @param max.nonzero Number. A path ends after its first point with more non-zero coefficients.
+#' @param max.groups Number. A path ends after its first point with more non-zero fused groups.
+#' @param family String, or a family object as for [stats::glm()]; see Families.
 #' @param control List from [fusedlasso.control()].
 #' @param strata Vector with the stratum of each row. Each has its own baseline hazard.
 #' @param ties String: how to treat tied event times.
@@ -86,32 +106,41 @@
 #' fusedlasso.cox(data$x, data$y, lambda1 = 2, lambda2 = c(20, 50))
 #' @export
 fusedlasso <- function(x, y, graph = NULL, lambda1 = NULL, lambda2 = NULL, ...,
-                       weights = NULL, offset = NULL, penalty.factor = NULL, unpenalized = NULL,
-                       intercept = TRUE, standardize = FALSE,
+                       weights = NULL, offset = NULL, penalty.factor = NULL,
+                       unpenalized = NULL, intercept = TRUE, standardize = FALSE,
                        method = c("exact", "huber", "naive"),
-                       nlambda1 = 50, nlambda2 = 20, lambda.min.ratio = 1e-4, max.nonzero = Inf,
-                       control = fusedlasso.control()) {
+                       nlambda1 = 50, nlambda2 = 20, lambda.min.ratio = 1e-4,
+                       max.nonzero = Inf, control = fusedlasso.control(),
+                       max.groups = Inf, family = "gaussian") {
   check_dots_empty(...)
-  fit_grid(specify("gaussian", as.list(environment())))
-}
-
-# `fusedlasso()` for another family.
-fitter_for <- function(family) {
-  fitter <- fusedlasso
-  body(fitter) <- bquote({
-    check_dots_empty(...)
-    fit_grid(specify(.(family), as.list(environment())))
-  })
-  fitter
+  fit_call(family, as.list(environment()), match.call(), "fusedlasso")
 }
 
 #' @rdname fusedlasso
 #' @export
-fusedlasso.logistic <- fitter_for("logistic")
+fusedlasso.logistic <- function(x, y, graph = NULL, lambda1 = NULL, lambda2 = NULL, ...,
+                                weights = NULL, offset = NULL, penalty.factor = NULL,
+                                unpenalized = NULL, intercept = TRUE, standardize = FALSE,
+                                method = c("exact", "huber", "naive"),
+                                nlambda1 = 50, nlambda2 = 20, lambda.min.ratio = 1e-4,
+                                max.nonzero = Inf, control = fusedlasso.control(),
+                                max.groups = Inf) {
+  check_dots_empty(...)
+  fit_call("logistic", as.list(environment()), match.call(), "fusedlasso.logistic")
+}
 
 #' @rdname fusedlasso
 #' @export
-fusedlasso.poisson <- fitter_for("poisson")
+fusedlasso.poisson <- function(x, y, graph = NULL, lambda1 = NULL, lambda2 = NULL, ...,
+                               weights = NULL, offset = NULL, penalty.factor = NULL,
+                               unpenalized = NULL, intercept = TRUE, standardize = FALSE,
+                               method = c("exact", "huber", "naive"),
+                               nlambda1 = 50, nlambda2 = 20, lambda.min.ratio = 1e-4,
+                               max.nonzero = Inf, control = fusedlasso.control(),
+                               max.groups = Inf) {
+  check_dots_empty(...)
+  fit_call("poisson", as.list(environment()), match.call(), "fusedlasso.poisson")
+}
 
 #' @rdname fusedlasso
 #' @export
@@ -121,7 +150,7 @@ fusedlasso.cox <- function(x, y, graph = NULL, lambda1 = NULL, lambda2 = NULL, .
                            method = c("exact", "huber", "naive"),
                            nlambda1 = 50, nlambda2 = 20, lambda.min.ratio = 1e-4,
                            max.nonzero = Inf, control = fusedlasso.control(),
-                           strata = NULL, ties = c("efron", "breslow")) {
+                           strata = NULL, ties = c("efron", "breslow"), max.groups = Inf) {
   check_dots_empty(...)
-  fit_grid(specify("cox", as.list(environment())))
+  fit_call("cox", as.list(environment()), match.call(), "fusedlasso.cox")
 }

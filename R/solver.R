@@ -23,8 +23,14 @@ run_solver <- function(call, total = NA, progress = FALSE, label = "Fitting") {
 
 show_progress <- function(bar, done) {
   if (!is.null(bar) && done > 0) cli::cli_progress_update(id = bar, set = done - 0.5)
-  Sys.sleep(0) # R looks for a pending interrupt here.
+  look_for_interrupt()
   TRUE
+}
+
+# R's evaluator calls R_CheckUserInterrupt() about every thousandth turn of a loop, compiled or not,
+# on every system. `Sys.sleep(0)` does not on Windows.
+look_for_interrupt <- function() {
+  for (turn in seq_len(4096)) NULL
 }
 
 resignal <- function(condition) {
@@ -59,7 +65,8 @@ solver_matrix <- function(x) {
 
 solver_response <- function(model, data) {
   list(
-    family = model$family, y = data$y, weights = data$weights, offset = data$offset,
+    family = model$family, parameter = model[["parameter"]],
+    y = data$y, weights = data$weights, offset = data$offset,
     entry = data$entry, status = data$status, strata = as.integer(data$strata), ties = model$ties
   )
 }

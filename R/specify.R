@@ -4,36 +4,40 @@
 #   grid      the lambdas, or how to choose them
 #   control   the settings of the solver
 
-families <- c("gaussian", "logistic", "poisson", "cox")
-
 max_grid_points <- 1e6
 
-specify <- function(family, arguments) {
+# `given` names the arguments that the user did not leave at their defaults.
+specify <- function(family, arguments, given) {
   for (name in c("x", "y")) {
     if (is.symbol(arguments[[name]])) fail("`%s` is missing.", name)
   }
   x <- check_design(arguments$x, "x")
+  model <- specify_model(check_family(family), x, arguments)
   list(
-    model = specify_model(family, x, arguments),
-    data = c(list(x = x), check_response(family, nrow(x), arguments)),
-    grid = specify_grid(arguments),
+    model = model,
+    data = c(list(x = x), check_response(model, nrow(x), arguments)),
+    grid = specify_grid(arguments, given),
     control = check_control(arguments$control)
   )
 }
 
 # The specification that the fitting function of `family` would make of the same arguments.
-specify_call <- function(family, ...) {
-  if (identical(family, "binomial")) family <- "logistic"
-  family <- check_choice(family, "family", families)
-  collect <- if (family == "cox") fusedlasso.cox else fusedlasso
-  body(collect) <- quote(as.list(environment()))
-  specify(family, collect(...))
+specify_call <- function(family, x, y, ...) {
+  if (missing(x) || missing(y)) fail("`%s` is missing.", if (missing(x)) "x" else "y")
+  fitter <- fitter_of_family(family)
+  given <- as.list(match.call(fitter, as.call(list(fitter, x = x, y = y, ...))))[-1]
+  defaults <- formals(fitter)[setdiff(names(formals(fitter)), c(names(given), "..."))]
+  specify(family, c(given, lapply(defaults, eval, topenv())), names(given))
+}
+
+fitter_of_family <- function(family) {
+  if (check_family(family)$family == "cox") fusedlasso.cox else fusedlasso
 }
 
 # Refuses a name in `...` that neither the caller nor the fitting function of `family` takes.
 check_dots_known <- function(family, ...) {
-  fitter <- if (identical(pmatch(family, "cox"), 1L)) fusedlasso.cox else fusedlasso
-  known <- c(names(formals(fitter)), names(formals(sys.function(sys.parent()))))
+  caller <- sys.function(sys.parent())
+  known <- union(names(formals(fitter_of_family(family))), names(formals(caller)))
   unknown <- setdiff(...names(), c(known, "", NA))
   if (length(unknown) > 0) fail_unknown_argument(unknown[1], known)
   # The graph and the two lambdas may come by position.
@@ -44,8 +48,9 @@ check_dots_known <- function(family, ...) {
 specify_model <- function(family, x, arguments) {
   free <- check_unpenalized(arguments$unpenalized, x)
   penalized <- setdiff(seq_len(ncol(x)), free)
-  list(
-    family = family,
+  cox <- family$family == "cox"
+  ties <- if (is.null(arguments$ties)) "efron" else arguments$ties
+  c(unclass(family), list(
     method = check_choice(arguments$method, "method", c("exact", "huber", "naive")),
     columns = ncol(x),
     names = colnames(x),
@@ -54,10 +59,10 @@ specify_model <- function(family, x, arguments) {
     penalty.factor = check_weights(
       arguments$penalty.factor, "penalty.factor", length(penalized), "penalised column"
     ),
-    intercept = family != "cox" && check_flag(arguments$intercept, "intercept"),
+    intercept = !cox && check_flag(arguments$intercept, "intercept"),
     standardize = check_flag(arguments$standardize, "standardize"),
-    ties = if (family == "cox") check_choice(arguments$ties, "ties", c("efron", "breslow"))
-  )
+    ties = if (cox) check_choice(ties, "ties", c("efron", "breslow"))
+  ))
 }
 
 check_unpenalized <- function(value, x) {
@@ -76,7 +81,13 @@ check_unpenalized <- function(value, x) {
   as.integer(value)
 }
 
-specify_grid <- function(arguments) {
+# `shaped.by` names, for each lambda, the user's arguments that set its values. It is empty for an
+# automatic one.
+specify_grid <- function(arguments, given) {
+  shaped_by <- function(name) {
+    shaping <- intersect(c("lambda.min.ratio", paste0("n", name)), given)
+    if (is.null(arguments[[name]])) shaping else name
+  }
   grid <- list(
     lambda1 = check_lambda(arguments$lambda1, "lambda1"),
     lambda2 = check_lambda(arguments$lambda2, "lambda2"),
@@ -84,7 +95,9 @@ specify_grid <- function(arguments) {
     nlambda2 = check_count(arguments$nlambda2, "nlambda2"),
     ratio = check_number(arguments$lambda.min.ratio, "lambda.min.ratio", min = 1e-100, max = 1),
     max.nonzero = check_number(arguments$max.nonzero, "max.nonzero", max = Inf),
-    saturate = is.null(arguments$lambda1)
+    max.groups = check_number(arguments$max.groups, "max.groups", max = Inf),
+    saturate = is.null(arguments$lambda1),
+    shaped.by = list(lambda1 = shaped_by("lambda1"), lambda2 = shaped_by("lambda2"))
   )
   size <- function(given, count) as.double(if (is.null(given)) count else length(given))
   check_grid_size(size(grid$lambda1, grid$nlambda1) * size(grid$lambda2, grid$nlambda2))
