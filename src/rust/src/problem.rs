@@ -1,7 +1,9 @@
 //! Reads the parts of a regression problem from an R list.
 
 use fusedpath_solver::design::{Matrix, Transform};
-use fusedpath_solver::loss::{Cox, Gaussian, Logistic, Loss, Pointwise, Poisson, Survival, Ties};
+use fusedpath_solver::loss::{
+    Cox, Gaussian, Logistic, Loss, NegativeBinomial, Pointwise, Poisson, Survival, Ties, Tweedie,
+};
 use fusedpath_solver::problem::Problem;
 use fusedpath_solver::work::Monitor;
 use fusedpath_solver::{Error, Result};
@@ -49,6 +51,15 @@ pub fn read_loss(fields: &Fields) -> Result<LossBuilder<'_>> {
         "gaussian" => deferred(move || Pointwise::<Gaussian>::new(y, weights, offset)),
         "logistic" => deferred(move || Pointwise::<Logistic>::new(y, weights, offset)),
         "poisson" => deferred(move || Pointwise::<Poisson>::new(y, weights, offset)),
+        "gamma" => deferred(move || Pointwise::of(Tweedie::GAMMA, y, weights, offset)),
+        "tweedie" => {
+            let family = Tweedie::new(fields.real("parameter")?)?;
+            deferred(move || Pointwise::of(family, y, weights, offset))
+        }
+        "negative.binomial" => {
+            let family = NegativeBinomial::new(fields.real("parameter")?)?;
+            deferred(move || Pointwise::of(family, y, weights, offset))
+        }
         "cox" => {
             let survival = read_survival(fields)?;
             let ties = if fields.text("ties")? == "efron" {

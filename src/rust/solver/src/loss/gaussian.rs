@@ -2,42 +2,43 @@
 
 use super::pointwise::{mean, Family, Row};
 
+#[derive(Debug, Clone, Copy, Default)]
 pub struct Gaussian;
 
 impl Family for Gaussian {
     const QUADRATIC: bool = true;
 
-    fn excess(y: f64, eta: f64) -> f64 {
+    fn excess(&self, y: f64, eta: f64) -> f64 {
         0.5 * (y - eta) * (y - eta)
     }
 
-    fn saturated(_: f64) -> f64 {
+    fn saturated(&self, _: f64) -> f64 {
         0.0
     }
 
-    fn residual(y: f64, eta: f64) -> f64 {
+    fn residual(&self, y: f64, eta: f64) -> f64 {
         y - eta
     }
 
-    fn curvature(_: f64) -> f64 {
+    fn curvature(&self, _: f64, _: f64) -> f64 {
         1.0
     }
 
-    fn spread(y: f64, offset: f64) -> f64 {
+    fn spread(&self, y: f64, offset: f64) -> f64 {
         y - offset
     }
 
-    fn open_end(_: f64) -> f64 {
+    fn open_end(&self, _: f64) -> f64 {
         0.0
     }
 
     /// Measuring from one of its values makes the mean of a constant response exact.
-    fn intercept(rows: impl Iterator<Item = Row> + Clone) -> f64 {
+    fn intercept(&self, rows: impl Iterator<Item = Row> + Clone) -> f64 {
         let origin = rows.clone().next().map_or(0.0, |row| row.y - row.offset);
         origin + mean(rows, |row| row.y - row.offset - origin)
     }
 
-    fn shift(row: &mut Row, shift: f64) {
+    fn shift(&self, row: &mut Row, shift: f64) {
         row.y = row.y - row.offset - shift;
         row.offset = 0.0;
     }

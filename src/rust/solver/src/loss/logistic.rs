@@ -4,6 +4,7 @@
 
 use super::pointwise::{mean, x_log_x, Family, Row};
 
+#[derive(Debug, Clone, Copy, Default)]
 pub struct Logistic;
 
 /// The share of `y` in the class that `eta` makes the less likely.
@@ -16,36 +17,36 @@ fn unlikely_share(y: f64, eta: f64) -> f64 {
 }
 
 impl Family for Logistic {
-    fn excess(y: f64, eta: f64) -> f64 {
-        (-eta.abs()).exp().ln_1p() + unlikely_share(y, eta) * eta.abs() - Self::saturated(y)
+    fn excess(&self, y: f64, eta: f64) -> f64 {
+        (-eta.abs()).exp().ln_1p() + unlikely_share(y, eta) * eta.abs() - self.saturated(y)
     }
 
-    fn saturated(y: f64) -> f64 {
+    fn saturated(&self, y: f64) -> f64 {
         if y == 0.0 || y == 1.0 {
             return 0.0;
         }
         -x_log_x(y) - x_log_x(1.0 - y)
     }
 
-    fn residual(y: f64, eta: f64) -> f64 {
+    fn residual(&self, y: f64, eta: f64) -> f64 {
         let odds = (-eta.abs()).exp();
         eta.signum() * (odds / (1.0 + odds) - unlikely_share(y, eta))
     }
 
-    fn curvature(eta: f64) -> f64 {
+    fn curvature(&self, _: f64, eta: f64) -> f64 {
         let odds = (-eta.abs()).exp();
         odds / ((1.0 + odds) * (1.0 + odds))
     }
 
-    fn spread(_: f64, _: f64) -> f64 {
+    fn spread(&self, _: f64, _: f64) -> f64 {
         0.5
     }
 
-    fn open_end(y: f64) -> f64 {
+    fn open_end(&self, y: f64) -> f64 {
         f64::from(y == 1.0) - f64::from(y == 0.0)
     }
 
-    fn intercept(rows: impl Iterator<Item = Row> + Clone) -> f64 {
+    fn intercept(&self, rows: impl Iterator<Item = Row> + Clone) -> f64 {
         let share = mean(rows.clone(), |row| row.y);
         (share / (1.0 - share)).ln() - mean(rows, |row| row.offset)
     }

@@ -3,15 +3,19 @@
 mod cox;
 mod gaussian;
 mod logistic;
+mod negative_binomial;
 mod pointwise;
 mod poisson;
 mod risk_sets;
+mod tweedie;
 
 pub use cox::{Cox, Survival, Ties};
 pub use gaussian::Gaussian;
 pub use logistic::Logistic;
+pub use negative_binomial::NegativeBinomial;
 pub use pointwise::{Family, Pointwise};
 pub use poisson::Poisson;
+pub use tweedie::Tweedie;
 
 /// A smooth convex loss.
 pub trait Loss: Sync {

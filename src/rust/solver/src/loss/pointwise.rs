@@ -1,38 +1,36 @@
 //! Losses that are a weighted sum over independent rows.
 
-use std::marker::PhantomData;
-
 use super::{Hessian, Loss, MIN_CURVATURE, RECESSION_STEP};
 use crate::error::require;
 use crate::Result;
 
 /// One row's loss, for response `y` and linear predictor `eta`.
-pub trait Family: Sync {
+pub trait Family: Copy + Sync {
     const QUADRATIC: bool = false;
 
     /// Half the deviance.
-    fn excess(y: f64, eta: f64) -> f64;
+    fn excess(&self, y: f64, eta: f64) -> f64;
 
     /// The least loss over `eta`.
-    fn saturated(y: f64) -> f64;
+    fn saturated(&self, y: f64) -> f64;
 
     /// The negative first derivative.
-    fn residual(y: f64, eta: f64) -> f64;
+    fn residual(&self, y: f64, eta: f64) -> f64;
 
     /// The second derivative.
-    fn curvature(eta: f64) -> f64;
+    fn curvature(&self, y: f64, eta: f64) -> f64;
 
     /// The natural size of a residual.
-    fn spread(y: f64, offset: f64) -> f64;
+    fn spread(&self, y: f64, offset: f64) -> f64;
 
     /// The sign of the direction in which the loss falls for ever, or zero.
-    fn open_end(y: f64) -> f64;
+    fn open_end(&self, y: f64) -> f64;
 
     /// An estimate of the null model's intercept, which need not be finite.
-    fn intercept(rows: impl Iterator<Item = Row> + Clone) -> f64;
+    fn intercept(&self, rows: impl Iterator<Item = Row> + Clone) -> f64;
 
     /// Takes the offset and a `shift` into the response, where that keeps digits.
-    fn shift(row: &mut Row, shift: f64) {
+    fn shift(&self, row: &mut Row, shift: f64) {
         row.offset += shift;
     }
 }
@@ -54,11 +52,19 @@ pub fn mean(rows: impl Iterator<Item = Row> + Clone, value: impl Fn(Row) -> f64)
 pub struct Pointwise<'a, F> {
     rows: Vec<Row>,
     weights: &'a [f64],
-    family: PhantomData<F>,
+    family: F,
 }
 
 impl<'a, F: Family> Pointwise<'a, F> {
-    pub fn new(y: &[f64], weights: &'a [f64], offset: &[f64]) -> Result<Self> {
+    /// For a family with no parameter.
+    pub fn new(y: &[f64], weights: &'a [f64], offset: &[f64]) -> Result<Self>
+    where
+        F: Default,
+    {
+        Self::of(F::default(), y, weights, offset)
+    }
+
+    pub fn of(family: F, y: &[f64], weights: &'a [f64], offset: &[f64]) -> Result<Self> {
         let aligned = y.len() == weights.len() && y.len() == offset.len();
         require(aligned, "y, the weights and the offset differ in length")?;
         let mut rows = Vec::new();
@@ -69,7 +75,7 @@ impl<'a, F: Family> Pointwise<'a, F> {
         Ok(Self {
             rows,
             weights,
-            family: PhantomData,
+            family,
         })
     }
 
@@ -100,23 +106,26 @@ impl<F: Family> Loss for Pointwise<'_, F> {
     }
 
     fn excess(&self, eta: &[f64]) -> f64 {
-        self.terms(eta, F::excess).sum()
+        self.terms(eta, |y, eta| self.family.excess(y, eta)).sum()
     }
 
     fn saturated(&self) -> f64 {
         self.counted()
-            .map(|row| row.weight * F::saturated(row.y))
+            .map(|row| row.weight * self.family.saturated(row.y))
             .sum()
     }
 
     fn residual(&self, eta: &[f64], residual: &mut [f64]) {
-        for (residual, term) in residual.iter_mut().zip(self.terms(eta, F::residual)) {
+        let terms = self.terms(eta, |y, eta| self.family.residual(y, eta));
+        for (residual, term) in residual.iter_mut().zip(terms) {
             *residual = term;
         }
     }
 
     fn hessian(&self, eta: &[f64]) -> Box<dyn Hessian + '_> {
-        let curvatures = self.terms(eta, |_, eta| F::curvature(eta).max(MIN_CURVATURE));
+        let curvatures = self.terms(eta, |y, eta| {
+            self.family.curvature(y, eta).max(MIN_CURVATURE)
+        });
         Box::new(Diagonal(curvatures.collect()))
     }
 
@@ -125,21 +134,23 @@ impl<F: Family> Loss for Pointwise<'_, F> {
     }
 
     fn force_scale(&self) -> f64 {
-        let size = |row: Row| row.weight.sqrt() * F::spread(row.y, row.offset);
+        let size = |row: Row| row.weight.sqrt() * self.family.spread(row.y, row.offset);
         self.counted().map(size).fold(0.0, f64::hypot)
     }
 
     fn absorb_intercept(&mut self) -> f64 {
-        let estimate = F::intercept(self.counted());
+        let estimate = self.family.intercept(self.counted());
         let shift = if estimate.is_finite() { estimate } else { 0.0 };
-        self.rows.iter_mut().for_each(|row| F::shift(row, shift));
+        self.rows
+            .iter_mut()
+            .for_each(|row| self.family.shift(row, shift));
         shift
     }
 
     fn recedes(&self, direction: &[f64], slack: f64) -> bool {
         let rows = self.rows.iter().zip(direction);
         let mut gains = rows.filter(|(row, _)| row.weight > 0.0).map(|(row, step)| {
-            let end = F::open_end(row.y);
+            let end = self.family.open_end(row.y);
             if end == 0.0 {
                 -step.abs()
             } else {

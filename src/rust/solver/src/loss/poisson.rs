@@ -4,12 +4,13 @@ use super::pointwise::{mean, x_log_x, Family, Row};
 
 /// Beyond this linear predictor the residual and curvature stop growing, so that their products
 /// stay finite. The loss is still exact, and no optimum lies out there.
-const MAX_LOG_MEAN: f64 = 230.0;
+pub(super) const MAX_LOG_MEAN: f64 = 230.0;
 
+#[derive(Debug, Clone, Copy, Default)]
 pub struct Poisson;
 
 impl Family for Poisson {
-    fn excess(y: f64, eta: f64) -> f64 {
+    fn excess(&self, y: f64, eta: f64) -> f64 {
         if y == 0.0 {
             return eta.exp();
         }
@@ -17,29 +18,36 @@ impl Family for Poisson {
         y * (log_ratio.exp_m1() - log_ratio)
     }
 
-    fn saturated(y: f64) -> f64 {
+    fn saturated(&self, y: f64) -> f64 {
         y - x_log_x(y)
     }
 
-    fn residual(y: f64, eta: f64) -> f64 {
-        y - Self::curvature(eta)
+    fn residual(&self, y: f64, eta: f64) -> f64 {
+        y - self.curvature(y, eta)
     }
 
-    fn curvature(eta: f64) -> f64 {
+    fn curvature(&self, _: f64, eta: f64) -> f64 {
         eta.min(MAX_LOG_MEAN).exp()
     }
 
-    fn spread(y: f64, _: f64) -> f64 {
+    fn spread(&self, y: f64, _: f64) -> f64 {
         y
     }
 
-    fn open_end(y: f64) -> f64 {
+    fn open_end(&self, y: f64) -> f64 {
         -f64::from(y == 0.0)
     }
 
-    fn intercept(rows: impl Iterator<Item = Row> + Clone) -> f64 {
-        let top = rows.clone().map(|row| row.offset).fold(f64::MIN, f64::max);
-        let exposure = mean(rows.clone(), |row| (row.offset - top).exp());
-        (mean(rows, |row| row.y) / exposure).ln() - top
+    fn intercept(&self, rows: impl Iterator<Item = Row> + Clone) -> f64 {
+        mean(rows.clone(), |row| row.y).ln() - log_mean_exp(rows, |row| row.offset)
     }
+}
+
+/// The logarithm of the weighted mean of `exp(exponent)`, with no overflow.
+pub(super) fn log_mean_exp(
+    rows: impl Iterator<Item = Row> + Clone,
+    exponent: impl Fn(Row) -> f64,
+) -> f64 {
+    let top = rows.clone().map(&exponent).fold(f64::MIN, f64::max);
+    mean(rows, |row| (exponent(row) - top).exp()).ln() + top
 }

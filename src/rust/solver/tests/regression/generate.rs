@@ -3,7 +3,9 @@
 use fastrand::Rng;
 use fusedpath_solver::design::{Matrix, Transform};
 use fusedpath_solver::graph::Edge;
-use fusedpath_solver::loss::{Cox, Gaussian, Logistic, Loss, Pointwise, Poisson, Survival, Ties};
+use fusedpath_solver::loss::{
+    Cox, Gaussian, Logistic, Loss, NegativeBinomial, Pointwise, Poisson, Survival, Ties, Tweedie,
+};
 use fusedpath_solver::problem::Problem;
 use fusedpath_solver::work::Monitor;
 
@@ -48,6 +50,8 @@ pub enum Family {
     Gaussian,
     Logistic,
     Poisson,
+    Tweedie(f64),
+    NegativeBinomial(f64),
     Cox(Ties),
 }
 
@@ -82,7 +86,9 @@ impl Case {
             Family::Logistic,
             Family::Poisson,
             cox,
-        ][rng.usize(..5)];
+            Family::Tweedie([1.01, 1.5, 1.99, 2.0][rng.usize(..4)]),
+            Family::NegativeBinomial([0.05, 2.0, 1e8][rng.usize(..3)]),
+        ][rng.usize(..7)];
         let x = design(rng, rows, columns);
         let intercept = family != cox && rng.u8(..4) > 0;
         let (late, strata, spread) = (rng.u8(..3) == 0, rng.i32(1..3), f64::from(rng.bool()));
@@ -128,6 +134,14 @@ impl Case {
             Family::Gaussian => Box::new(Pointwise::<Gaussian>::new(y, weights, offset).unwrap()),
             Family::Logistic => Box::new(Pointwise::<Logistic>::new(y, weights, offset).unwrap()),
             Family::Poisson => Box::new(Pointwise::<Poisson>::new(y, weights, offset).unwrap()),
+            Family::Tweedie(power) => {
+                let family = Tweedie::new(power).unwrap();
+                Box::new(Pointwise::of(family, y, weights, offset).unwrap())
+            }
+            Family::NegativeBinomial(theta) => {
+                let family = NegativeBinomial::new(theta).unwrap();
+                Box::new(Pointwise::of(family, y, weights, offset).unwrap())
+            }
             Family::Cox(ties) => {
                 let data = Survival {
                     start: &self.start,
@@ -201,7 +215,10 @@ fn response(rng: &mut Rng, family: Family, rows: usize) -> Vec<f64> {
         Family::Gaussian if whole => f64::from(rng.u8(..3)),
         Family::Gaussian => normal(rng),
         Family::Logistic => f64::from(rng.bool()),
-        Family::Poisson => (normal(rng) + 0.5).exp().floor(),
+        Family::Tweedie(power) if power == 2.0 || !whole => normal(rng).exp(),
+        Family::Poisson | Family::Tweedie(_) | Family::NegativeBinomial(_) => {
+            (normal(rng) + 0.5).exp().floor()
+        }
         Family::Cox(_) if whole => f64::from(rng.u8(1..5)),
         Family::Cox(_) => normal(rng).exp(),
     };

@@ -1,4 +1,4 @@
-//! Gradients and Hessians against finite differences, and the Cox loss against its definition.
+//! Gradients and Hessians against finite differences, and losses against their definitions.
 
 use fastrand::Rng;
 use fusedpath_solver::linalg::{dot, max_abs};
@@ -20,10 +20,12 @@ fn cases() -> impl Iterator<Item = (Case, Vec<f64>, Rng)> {
     (0..600).map(|seed| {
         let mut rng = Rng::with_seed(seed);
         let case = Case::new(&mut rng, ROWS, 1);
-        let spread = if case.family == Family::Poisson {
-            1.0
-        } else {
-            [1.0, 8.0, 350.0][rng.usize(..3)]
+        let spread = match case.family {
+            Family::Gaussian | Family::Logistic | Family::Cox(_) => {
+                [1.0, 8.0, 350.0][rng.usize(..3)]
+            }
+            Family::NegativeBinomial(theta) if theta < 10.0 => [1.0, 350.0][rng.usize(..2)],
+            _ => 1.0,
         };
         let eta = normals(&mut rng, ROWS).iter().map(|z| z * spread).collect();
         (case, eta, rng)
@@ -54,6 +56,36 @@ fn derivatives_match_finite_differences() {
         let error =
             max_abs((0..ROWS).map(|row| product[row] + (ahead[row] - behind[row]) / (2.0 * STEP)));
         assert!(error < 1e-6, "{:?}: {error}", case.family);
+    }
+}
+
+#[test]
+fn the_tweedie_and_negative_binomial_losses_match_their_definitions() {
+    for (case, _, mut rng) in cases() {
+        let eta = normals(&mut rng, ROWS);
+        let term = |row: usize| {
+            let (y, mean) = (case.y[row], (eta[row] + case.offset[row]).exp());
+            let loss = match case.family {
+                Family::Tweedie(2.0) => y / mean + mean.ln(),
+                Family::Tweedie(p) => {
+                    y * mean.powf(1.0 - p) / (p - 1.0) + mean.powf(2.0 - p) / (2.0 - p)
+                }
+                Family::NegativeBinomial(theta) => {
+                    (y + theta) * (mean / theta).ln_1p() - y * mean.ln()
+                }
+                _ => return None,
+            };
+            Some(case.weights[row] * loss)
+        };
+        if let Some(expected) = (0..ROWS).map(term).sum::<Option<f64>>() {
+            let loss = case.loss();
+            let error = loss.excess(&eta) + loss.saturated() - expected;
+            assert!(
+                error.abs() < 1e-12 * (1.0 + expected.abs()),
+                "{:?}: {error}",
+                case.family
+            );
+        }
     }
 }
 
