@@ -19,6 +19,7 @@ role_patterns <- list(
   weight = "weights?",
   sample = c("sampleid", "sample", "samplename", "patient(id)?|profileid|array(id)?", "id"),
   probe = c("snpname|probe(name|id|setid)?|snp(id)?|marker(name|id)?|clone(name|id)?", "name"),
+  gene = "genes?(name|symbol)?s?|(hugo|hgnc)?symbol",
   control = "controltype",
   count = "nummark(ers)?|n(um|umberof)?probes|probes|nbrofloci|nmarkers"
 )

@@ -6,7 +6,7 @@ read_placed_rows <- function(table, next_block, map) {
   roles <- table$roles
   source <- place_source(roles, map)
   values <- stats::setNames(as.list(table$values), paste0("value", seq_along(table$values)))
-  plan <- c(roles[names(roles) %in% c(source, "sample", "weight", "control")], values)
+  plan <- c(roles[names(roles) %in% c(source, "sample", "weight", "gene", "control")], values)
   left_out <- list()
   tidy <- function(rows, line) {
     if (!is.null(rows$locus)) rows[c("chromosome", "start", "end")] <- split_locus(rows$locus)
@@ -21,7 +21,8 @@ read_placed_rows <- function(table, next_block, map) {
     if (!all(is.na(reason))) rows <- lapply(rows, `[`, is.na(reason))
     check_placed_rows(rows, line[is.na(reason)], table$zero_based)
   }
-  read <- read_columns(table, next_block, plan, c("chromosome", "sample", "locus", "probe"), tidy)
+  labels <- c("chromosome", "sample", "locus", "probe", "gene")
+  read <- read_columns(table, next_block, plan, labels, tidy)
   if (length(read$columns$start) == 0) {
     unreadable(if (is.null(map)) "no row has a position." else "`map` has none of its probes.")
   }

@@ -73,6 +73,11 @@ check_text <- function(value, name) {
   as.character(value)
 }
 
+check_genes <- function(value, name) {
+  if (!is.atomic(value)) fail("`%s` must be a vector of labels, but is %s.", name, describe(value))
+  as.character(value)
+}
+
 check_ratios <- function(value, name) {
   if (!is.numeric(value) && !(is.logical(value) && all(is.na(value)))) {
     fail("`%s` must hold numbers, but is %s.", name, describe(value))
@@ -112,6 +117,7 @@ check_probes <- function(x, name = "x") {
     log2 = column("log2", check_ratios),
     weight = column("weight", check_numbers, rep(1, size), negative = FALSE)
   ))
+  if (!is.null(x[["gene"]])) probes$gene <- column("gene", check_genes)
   check_each(probes$end < probes$start, probes$end, "end", "not come before the start")
   sort_probes(probes)
 }

@@ -74,11 +74,11 @@ check_columns <- function(columns) {
   if (length(columns) == 0) {
     return(NULL)
   }
-  roles <- c(probe_columns, "probe")
+  roles <- c(probe_columns, "probe", "gene")
   given <- sub("^position$", "start", names(columns))
   if (!is.character(columns) || length(given) == 0 || !all(given %in% roles) ||
     anyDuplicated(given) + anyDuplicated(columns) > 0) {
-    fail("`columns` must be distinct column names, each named by one of %s.", listing(roles, 7))
+    fail("`columns` must be distinct column names, each named by one of %s.", listing(roles, 8))
   }
   stats::setNames(check_text(columns, "columns"), given)
 }
@@ -96,7 +96,7 @@ join_files <- function(parts, file) {
       quoted(repeated[1]), listing(quoted(holders))
     )
   }
-  data.table::setDF(data.table::rbindlist(parts))
+  data.table::setDF(data.table::rbindlist(parts, fill = TRUE))
 }
 
 read_probes <- function(next_block, file, options) {
@@ -135,6 +135,7 @@ stack_samples <- function(columns, table, file, options) {
     log2 = if (count == 1) values[[1]] else unlist(values, use.names = FALSE),
     weight = if (is.null(columns$weight)) rep(1, size * count) else each(columns$weight)
   ))
+  probes$gene <- each(columns$gene)
   if (is.null(columns$sample)) probes else keep_samples(probes, options$samples)
 }
 

@@ -3,6 +3,7 @@ test_that("every format gives the same probes", {
     points <- format %in% c("cn", "penncnv", "illumina", "wide")
     expected <- data.frame(sample = "tumour", six_probes, weight = 1)
     if (points) expected$end <- expected$start
+    if (format == "cnr") expected$gene <- "MYC"
     expect_equal(read_content(cgh_formats[[format]]), expected, tolerance = 1e-14, info = format)
   }
 })
