@@ -30,6 +30,7 @@
 #' Each of `resources` becomes an option of `sbatch`, so add `partition` or `account` if your site
 #' needs them. If R comes from a module, copy the template and load the module there. Start R in a
 #' directory that the nodes share, since the jobs and their results are files in `.future/`.
+#' The variable `USER` must be set, which a container may not do, or running jobs seem to have died.
 #'
 #' The work is divided into at most `workers` Slurm jobs, each of which reads `x` once. A search in
 #' rounds submits new jobs for each round, so where the queue is slow, prefer workers that last.
