@@ -3,6 +3,7 @@
 //! Nothing is raised from Rust: extendr would hand the message to R as a printf format, and R's
 //! jump would skip destructors. Failures go back as values, and `run_solver()` raises them.
 
+use std::any::Any;
 use std::panic::{catch_unwind, resume_unwind, AssertUnwindSafe};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
@@ -20,8 +21,18 @@ pub fn reply(call: impl FnOnce() -> Result<Robj>) -> List {
     match catch_unwind(AssertUnwindSafe(call)) {
         Ok(Ok(value)) => list!(value = value),
         Ok(Err(error)) => list!(error = error.to_string()),
-        Err(_) => list!(error = "it met an internal fault, which is a bug in fusedpath"),
+        Err(panic) => list!(error = describe_panic(panic.as_ref())),
     }
+}
+
+/// extendr's hook keeps a panic off the console, so its message goes into the error.
+fn describe_panic(panic: &(dyn Any + Send)) -> String {
+    let formatted = panic.downcast_ref::<String>().map(String::as_str);
+    let message = formatted.or(panic.downcast_ref::<&str>().copied());
+    format!(
+        "it met an internal fault ({}), which is a bug in fusedpath",
+        message.unwrap_or("no message")
+    )
 }
 
 /// Runs `job` on another thread. Meanwhile calls the R function `poll` with the amount of work
