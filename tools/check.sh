@@ -1,6 +1,7 @@
 #!/bin/sh
 # Runs R CMD check --as-cran on the tarball, with an empty Cargo home and Cargo kept offline. Fails
 # on any error, warning or note, but for the one that names the maintainer of a new submission.
+# Arguments go to R CMD check.
 set -eu
 cd build
 
@@ -8,7 +9,9 @@ empty=$(mktemp -d)
 trap 'rm -rf "$empty"' EXIT
 CARGO_HOME=$empty CARGO_NET_OFFLINE=true LC_ALL=C.UTF-8 \
   _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false \
-  R CMD check --as-cran --no-manual fusedpath_*.tar.gz
+  R CMD check --as-cran --no-manual "$@" fusedpath_*.tar.gz || failed=true
+sed -n '/^> test_check/,$p' fusedpath.Rcheck/tests/testthat.Rout* || true
+[ -z "${failed:-}" ]
 
 log=fusedpath.Rcheck/00check.log
 if {

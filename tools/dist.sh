@@ -1,7 +1,9 @@
 #!/bin/sh
 # Builds build/fusedpath_VERSION.tar.gz, which holds its Rust crates and installs with no network.
+# Run it after `make install`, whose Rust library serves to build the vignettes.
 set -eu
 
+export FUSEDPATH_PREBUILT="$PWD/src/rust/target"
 stage=build/dist/fusedpath
 rm -rf build/dist build/fusedpath_*.tar.gz
 mkdir -p "$stage"
@@ -10,13 +12,14 @@ tar cf - --exclude=./build --exclude=./.git --exclude=target --exclude='*.o' --e
 cd "$stage/src"
 
 # The Rust tests stay behind, and with them the crates that only they need.
-for crate in rust/cgh rust/solver; do
-  rm -rf $crate/tests $crate/examples
-  sed '/^\[dev-dependencies\]/,$d' $crate/Cargo.toml >Cargo.toml
-  mv Cargo.toml $crate/Cargo.toml
+for manifest in rust/*/Cargo.toml; do
+  rm -rf "${manifest%/*}/tests" "${manifest%/*}/examples"
+  awk '/^\[/ { dropped = /^\[(dev-dependencies|\[test|\[example)/ } !dropped' "$manifest" >Cargo.toml
+  mv Cargo.toml "$manifest"
 done
 mkdir .cargo
-cargo vendor --manifest-path rust/Cargo.toml vendor 2>/dev/null >.cargo/config.toml
+cargo vendor --manifest-path rust/Cargo.toml vendor >.cargo/config.toml 2>../../vendor.log ||
+  { cat ../../vendor.log >&2 && exit 1; }
 (cd .. && Rscript tools/credits.R)
 
 for crate in vendor/*/; do
