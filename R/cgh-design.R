@@ -10,13 +10,17 @@
 #' or is 0 if there are none. Probes that no sample has a value for are left out. A message gives
 #' both counts.
 #'
-#' @param x Data frame of probes from [read_cgh()] or [as_cgh()], whose log2 ratios are used, or a
-#'   result of [segment_cgh()], whose segment means are.
+#' Segments from files have no probes, so the columns are the regions between the breakpoints of all
+#' samples. If on average a sample covers no more than half of the regions, the files are taken to
+#' list only changes, and the rest is 0, with a warning.
+#'
+#' @param x Data frame of probes from [read_cgh()] or [as_cgh()], whose log2 ratios are used. Or a
+#'   result of [segment_cgh()] or [read_seg()], whose segment means are.
 #' @param ... Must be empty.
 #' @param floor Number. Lower log2 ratios are raised to this.
-#' @return A list with `x`, a matrix with a named row for each sample and a column for each probe;
-#'   `graph`, its [chain_graph()]; and `probes`, a data frame with the `chromosome`, `start` and
-#'   `end` of each column.
+#' @return A list with `x`, a matrix with a named row for each sample and a column for each probe or
+#'   region; `graph`, its [chain_graph()]; and `probes`, a data frame with the `chromosome`, `start`
+#'   and `end` of each column.
 #' @examples
 #' set.seed(1)
 #' relapse <- rep(0:1, 20)
@@ -29,6 +33,17 @@
 cgh_design <- function(x, ..., floor = -5) {
   check_dots_empty(...)
   floor <- check_number(floor, "floor", -1e9, 1e9)
+  of_segments <- is.data.frame(x) && "mean" %in% names(x) && !"log2" %in% names(x)
+  design <- if (of_segments) region_values(as_cohort(x), floor) else probe_values(x, floor)
+  places <- design$places
+  values <- interpolate_rows(design$values, places$chromosome)
+  labels <- paste0(places$chromosome, ":", plain_numbers(places$start))
+  dimnames(values) <- list(design$samples, make.unique(labels, sep = "#"))
+  list(x = values, graph = chain_graph(nrow(places), groups = places$chromosome), probes = places)
+}
+
+# A matrix of `values`, with gaps, for the `samples` at the `places`.
+probe_values <- function(x, floor) {
   probes <- check_probes(x)
   values <- if (inherits(x, "cgh_segmentation")) {
     segments <- check_segments(x)
@@ -40,8 +55,7 @@ cgh_design <- function(x, ..., floor = -5) {
   column <- probe_index(probes)
   check_shared_probes(column, length(samples))
   known <- !is.na(values)
-  empty <- setdiff(samples, probes$sample[known])
-  if (length(empty) > 0) fail("`x` has no usable values in %s.", listing(quoted(empty)))
+  check_samples_have_values(samples, probes$sample[known])
 
   kept <- sort(unique(column[known]))
   places <- take_rows(probes[c("chromosome", "start", "end")], match(kept, column))
@@ -54,10 +68,66 @@ cgh_design <- function(x, ..., floor = -5) {
       counted(sum(is.na(design)), "missing value"), counted(max(column) - length(kept), "probe")
     )
   }
-  design <- interpolate_rows(design, places$chromosome)
-  labels <- paste0(places$chromosome, ":", plain_numbers(places$start))
-  dimnames(design) <- list(samples, make.unique(labels, sep = "#"))
-  list(x = design, graph = chain_graph(length(kept), groups = places$chromosome), probes = places)
+  list(values = design, samples = samples, places = places)
+}
+
+# The same for segments. With the distinct starts and ends of all samples in genome order, a region
+# runs from one to the next. That from an end to a start is left out: a segment that covers it also
+# covers both its neighbours, so it tells nothing new.
+region_values <- function(cohort, floor) {
+  segments <- cohort$segments
+  check_samples_have_values(cohort$samples, segments$sample)
+  edges <- list2DF(list(
+    chromosome = rep(segments$chromosome, 2), at = c(segments$start, segments$end),
+    is_end = rep(c(FALSE, TRUE), each = nrow(segments))
+  ))
+  chromosome <- match(edges$chromosome, sort_chromosomes(unique(segments$chromosome)))
+  rank <- data.table::frankv(list(chromosome, edges$at, edges$is_end), ties.method = "dense")
+  distinct <- take_rows(edges, match(seq_len(max(rank)), rank))
+  kept <- which(!distinct$is_end[-max(rank)] | distinct$is_end[-1])
+  left <- take_rows(distinct, kept)
+  right <- take_rows(distinct, kept + 1)
+  step <- all(edges$at == round(edges$at))
+  places <- list2DF(list(
+    chromosome = left$chromosome,
+    start = left$at + step * left$is_end, end = right$at - step * !right$is_end
+  ))
+  first <- findInterval(rank[!edges$is_end], kept)
+  last <- findInterval(rank[edges$is_end] - 1, kept)
+  values <- empty_design(length(cohort$samples), length(kept))
+  row <- match(segments$sample, cohort$samples)
+  level <- pmax(segments$mean, floor)
+  for (index in seq_along(row)) values[row[index], first[index]:last[index]] <- level[index]
+  list(values = account_for_gaps(values), samples = cohort$samples, places = places)
+}
+
+empty_design <- function(samples, columns) {
+  if (as.double(samples) * columns > 5e8) {
+    fail(
+      "A design of %s by %s would take over 4 GB. Keep fewer samples or chromosomes.",
+      counted(samples, "sample"), counted(columns, "region")
+    )
+  }
+  matrix(NA_real_, samples, columns)
+}
+
+account_for_gaps <- function(values) {
+  gaps <- is.na(values)
+  if (mean(gaps) >= 0.5) {
+    caution(
+      "A sample's segments cover %.0f%% of the regions on average. %s", 100 * mean(!gaps),
+      "Took `x` to list only changes, and the rest to be 0."
+    )
+    values[gaps] <- 0
+  } else if (any(gaps)) {
+    inform("Filled in %s, where a sample has no segment.", counted(sum(gaps), "missing value"))
+  }
+  values
+}
+
+check_samples_have_values <- function(samples, with_values) {
+  empty <- setdiff(samples, with_values)
+  if (length(empty) > 0) fail("`x` has no usable values in %s.", listing(quoted(empty)))
 }
 
 # Numbers the distinct probes of all samples in genome order.

@@ -1,16 +1,23 @@
-# Plots of one profile, and of the frequency of calls across samples.
+# Plots of a segmentation or of segments from files, and the profile of one sample.
 
-#' Plot a segmentation
+#' Plot copy number
 #'
-#' Draws one sample's probes and called segments, or the share of samples with a gain or a loss at
-#' each place. Probes that would cover each other are drawn once, so that millions stay quick.
+#' Draws one sample's probes and called segments, the share of samples with a gain or a loss at each
+#' place, or a heatmap of all samples. Probes that would cover each other are drawn once, so that
+#' millions stay quick.
 #'
-#' @param x A result of [segment_cgh()].
-#' @param sample String: the sample of a profile. By default, the first.
-#' @param chromosome Vector of the chromosomes to show, as the data spell them. By default, all.
-#' @param type String: `"profile"` or `"frequency"`.
+#' @param x A result of [segment_cgh()] or of [read_seg()].
+#' @param sample Character vector. For a profile, one sample: by default, the first. Otherwise the
+#'   samples to show, in the order of a heatmap's rows: by default, all.
+#' @param chromosome Vector of the chromosomes to show. By default, all.
+#' @param type String: `"profile"`, `"frequency"` or `"heatmap"`. For several samples from
+#'   [read_seg()], the default is `"frequency"`.
 #' @param ... Arguments of [plot.default()], such as `main` and `ylim`. With one chromosome, `xlim`
-#'   is in the units of the positions. Probes beyond `ylim` are drawn as triangles at the edge.
+#'   is in the units of the positions. Probes beyond `ylim` are drawn as triangles at the edge. A
+#'   heatmap takes `zlim`, the levels at which its colours are full: `c(-1.5, 1.5)` by default.
+#' @param genes Genes to label, as for [cgh_genes()]. If not all fit, the most changed are labelled.
+#'   `TRUE` labels the 20 most changed of the gained and lost genes that the probes name.
+#' @inheritParams cgh_genes
 #' @return `x`, invisibly.
 #' @examples
 #' set.seed(1)
@@ -20,103 +27,113 @@
 #' plot(result)
 #' plot(result, sample = "sample2", chromosome = 2)
 #' plot(result, type = "frequency")
+#'
+#' segments <- read_seg(write_seg(result, tempfile(fileext = ".seg")))
+#' plot(segments, type = "heatmap")
 #' @export
 plot.cgh_segmentation <- function(x, sample = NULL, chromosome = NULL,
-                                  type = c("profile", "frequency"), ...) {
-  x <- check_segmentation(x)
-  runs <- chromosome_runs(x$probes)
-  if (check_choice(type, "type", c("profile", "frequency")) == "frequency") {
-    if (!is.null(sample)) fail("A frequency plot shows all samples, so `sample` must be NULL.")
-    draw_frequency(x, genome_axis(x$probes, runs, chromosome), ...)
-  } else {
-    if (is.null(sample)) sample <- x$samples$sample[1]
-    runs <- take_rows(runs, runs$sample == check_label(sample, "sample", unique(runs$sample)))
-    draw_profile(x, runs, genome_axis(x$probes, runs, chromosome), ...)
-  }
+                                  type = c("profile", "frequency", "heatmap"), ..., genes = NULL) {
+  cohort <- c(as_cohort(x), list(segmentation = check_segmentation(x)))
+  plot_cohort(cohort, sample, chromosome, type, genes, ...)
   invisible(x)
+}
+
+#' @rdname plot.cgh_segmentation
+#' @export
+plot.cgh_segments <- function(x, sample = NULL, chromosome = NULL, type = NULL, ..., genes = NULL,
+                              min.change = NULL) {
+  # A choice of columns keeps the class, but is an ordinary data frame.
+  if (!all(c("sample", "chromosome", "start", "end", "probes", "mean") %in% names(x))) {
+    return(NextMethod())
+  }
+  cohort <- as_cohort(x, list(min.change = min.change))
+  several <- length(if (is.null(sample)) cohort$samples else sample) > 1
+  if (is.null(type)) type <- if (several) "frequency" else "profile"
+  plot_cohort(cohort, sample, chromosome, type, genes, ...)
+  invisible(x)
+}
+
+plot_cohort <- function(cohort, sample, chromosome, type, genes, ...) {
+  type <- check_choice(type, "type", c("profile", "frequency", "heatmap"))
+  if (type == "profile") {
+    if (is.null(sample)) sample <- cohort$samples[1]
+    sample <- check_label(sample, "sample", cohort$samples)
+  }
+  if (length(sample) > 0) {
+    cohort$samples <- unique(vapply(as.list(sample), check_label, "", "sample", cohort$samples))
+    cohort$segments <- take_rows(cohort$segments, cohort$segments$sample %in% cohort$samples)
+  }
+  axis <- genome_axis(cohort, chromosome)
+  axis$genes <- genes_on_axis(cohort, genes, axis)
+  draw <- switch(type,
+    profile = draw_profile,
+    frequency = draw_frequency,
+    heatmap = draw_heatmap
+  )
+  draw(cohort, axis, ...)
 }
 
 call_colours <- function() {
   c(gain = ink[["orange"]], neutral = "black", loss = ink[["blue"]])
 }
 
-# The chromosomes side by side: each spans `from` to `to`, and its positions move by `offset`.
-genome_axis <- function(probes, runs, chromosome) {
-  known <- sort_chromosomes(unique(runs$chromosome))
-  shown <- unique(vapply(as.list(chromosome), check_label, "", "chromosome", known))
-  if (length(shown) == 0) shown <- known
-  group <- factor(runs$chromosome, shown)
-  low <- as.vector(tapply(probes$start[runs$first], group, min))
-  span <- as.vector(tapply(probes$end[runs$last], group, max)) - low
-  gap <- max(sum(span) / 500, 0.5 * (sum(span) == 0))
-  offset <- if (length(shown) == 1) 0 else cumsum(span + 2 * gap) - span - low
-  list(
-    chromosome = shown, offset = offset,
-    from = low + offset - gap, to = low + span + offset + gap
-  )
-}
-
-# The rows of `table` on the axis, with their positions along it.
-along_axis <- function(table, axis) {
-  offset <- axis$offset[match(table$chromosome, axis$chromosome)]
-  table$start <- table$start + offset
-  table$end <- table$end + offset
-  take_rows(table, !is.na(offset))
-}
-
-draw_genome_frame <- function(axis, defaults, ...) {
-  single <- length(axis$chromosome) == 1
-  millions <- max(axis$to) > 5e6
-  place <- paste0("Position on chromosome ", short_labels(axis), if (millions) " (millions)")
-  label <- if (single) place else "Chromosome"
-  across <- list(x = range(axis$from, axis$to), xlab = label, xaxt = "n", xaxs = "i")
-  draw_frame(c(defaults, across), ...)
-  if (single) {
-    ticks <- graphics::axTicks(1)
-    graphics::axis(1, ticks, plain_numbers(ticks / if (millions) 1e6 else 1))
-  } else {
-    area <- graphics::par("usr")
-    even <- c(FALSE, TRUE)
-    graphics::rect(axis$from[even], area[3], axis$to[even], area[4], col = "grey95", border = NA)
-    centres <- (axis$from + axis$to) / 2
-    graphics::axis(1, centres, short_labels(axis), tick = FALSE, cex.axis = 0.8, gap.axis = 0.2)
-  }
-  graphics::abline(h = 0, col = ink[["grey"]])
-  graphics::box()
-}
-
-short_labels <- function(axis) {
-  sub("^chr(?=.)", "", axis$chromosome, ignore.case = TRUE, perl = TRUE)
-}
-
-draw_profile <- function(x, runs, axis, ...) {
-  sample <- runs$sample[1]
-  probes <- x$probes
-  baseline <- x$samples$baseline[match(sample, x$samples$sample)]
-  segments <- along_axis(take_rows(x$segments, x$segments$sample == sample), axis)
-  runs <- take_rows(runs, runs$chromosome %in% axis$chromosome)
+draw_profile <- function(cohort, axis, ...) {
+  x <- cohort$segmentation
+  segments <- along_axis(cohort$segments, axis)
+  runs <- take_rows(axis$runs, !is.null(x) & axis$runs$chromosome %in% axis$chromosome)
   rows <- sequence(runs$last - runs$first + 1L, runs$first)
-  centred <- function(values) pmax(values, x$settings$floor) - baseline
-  some <- centred(probes$log2[rows[seq(1, length(rows), by = ceiling(length(rows) / 1e5))]])
-  bulk <- stats::quantile(some[is.finite(some)], c(0.001, 0.999), names = FALSE, type = 1)
-  limits <- range(-1, 1, bulk, segments$mean, finite = TRUE)
-  draw_genome_frame(axis, list(y = limits, ylab = "Log2 ratio, less baseline", main = sample), ...)
-  # A part at a time, so that a large table is never copied whole.
-  for (first in seq(1, length(rows), by = 5e5)) {
-    part <- take_rows(probes, rows[first:min(first + 5e5 - 1, length(rows))])
-    part <- along_axis(take_rows(part, is_usable(part)), axis)
-    at <- (part$start + part$end) / 2
-    draw_probes(at, centred(part$log2), crowded = length(rows) > 2e4)
-    if (!is.null(part$fused)) draw_fused_fit(at, centred(part$fused), part$chromosome)
-  }
+  limits <- range(-1, 1, if (!is.null(x)) probe_range(x, rows), segments$mean, finite = TRUE)
+  label <- if (is.null(x)) "Log2 ratio" else "Log2 ratio, less baseline"
+  draw_genome_frame(axis, list(y = limits, ylab = label, main = cohort$samples), ...)
+  graphics::abline(h = 0, col = ink[["grey"]])
+  if (!is.null(x)) draw_probe_rows(x, rows, axis)
   graphics::segments(segments$start, segments$mean, segments$end, segments$mean,
     col = call_colours()[segments$call], lwd = 3, lend = "square"
   )
-  lines <- c(`Fused lasso` = if (!is.null(probes$fused)) ink[["green"]], call_colours())
-  draw_legend(paste0(tools::toTitleCase(c("probe", names(lines))), "   "),
-    col = c(ink[["grey"]], lines), pch = c(16, rep(NA, length(lines))),
-    lwd = c(NA, rep(3, length(lines)))
+  draw_short_calls(segments)
+  keys <- c(
+    Probe = if (!is.null(x)) ink[["grey"]],
+    `Fused lasso` = if (!is.null(x$probes$fused)) ink[["green"]], call_colours()
   )
+  dot <- names(keys) == "Probe"
+  draw_legend(paste0(tools::toTitleCase(names(keys)), "   "),
+    col = keys, pch = ifelse(dot, 16, NA), lwd = ifelse(dot, NA, 3)
+  )
+}
+
+# A focal amplicon is narrower than a line is thick, and would be lost among the probes.
+draw_short_calls <- function(segments) {
+  narrow <- segments$end - segments$start < graphics::xinch(0.04)
+  short <- take_rows(segments, narrow & segments$call != "neutral")
+  graphics::points((short$start + short$end) / 2, short$mean,
+    col = call_colours()[short$call], pch = 16, cex = 0.8
+  )
+}
+
+centred_values <- function(x, rows, column) {
+  baseline <- x$samples$baseline[match(x$probes$sample[rows], x$samples$sample)]
+  pmax(x$probes[[column]][rows], x$settings$floor) - baseline
+}
+
+# The range of all but the wildest probes.
+probe_range <- function(x, rows) {
+  rows <- rows[seq(1, length(rows), by = ceiling(length(rows) / 1e5))]
+  some <- centred_values(x, rows, "log2")[is_usable(take_rows(x$probes, rows))]
+  stats::quantile(some, c(0.001, 0.999), names = FALSE, type = 1)
+}
+
+# A part at a time, so that a large table is never copied whole.
+draw_probe_rows <- function(x, rows, axis) {
+  for (first in seq(1, length(rows), by = 5e5)) {
+    own <- rows[first:min(first + 5e5 - 1, length(rows))]
+    part <- along_axis(take_rows(x$probes, own), axis)
+    usable <- is_usable(part)
+    at <- (part$start + part$end)[usable] / 2
+    draw_probes(at, centred_values(x, own[usable], "log2"), crowded = length(rows) > 2e4)
+    if (!is.null(part$fused)) {
+      draw_fused_fit(at, centred_values(x, own[usable], "fused"), part$chromosome[usable])
+    }
+  }
 }
 
 # A piecewise constant fit, as one line for each chromosome.
@@ -143,29 +160,4 @@ draw_probes <- function(at, values, crowded) {
     pch = c(6, dot, 2)[edge[shown] + 2], col = ink[["grey"]],
     cex = ifelse(crowded & edge[shown] == 0, 2.5, 0.5)
   )
-}
-
-draw_frequency <- function(x, axis, ...) {
-  samples <- max(length(unique(x$segments$sample)), 1)
-  segments <- along_axis(x$segments, axis)
-  main <- paste("Gains and losses in", counted(samples, "sample"))
-  defaults <- list(y = c(-100, 100), ylab = "Samples (%)", main = main, yaxt = "n")
-  draw_genome_frame(axis, defaults, ...)
-  graphics::axis(2, graphics::axTicks(2), abs(graphics::axTicks(2)), las = 1)
-  for (call in c("gain", "loss")) {
-    steps <- coverage_steps(take_rows(segments, segments$call == call))
-    height <- steps$depth * (if (call == "gain") 100 else -100) / samples
-    colour <- call_colours()[[call]]
-    graphics::polygon(steps$at, height, col = colour, border = colour)
-  }
-  draw_legend(c("Gain", "Loss"), fill = call_colours()[c("gain", "loss")], border = NA)
-}
-
-# The outline of the number of segments that cover each place.
-coverage_steps <- function(segments) {
-  at <- c(segments$start, segments$end)
-  sorted <- order(at)
-  change <- rep(c(1, -1), each = nrow(segments))[sorted]
-  after <- cumsum(change)
-  list(at = rep(at[sorted], each = 2), depth = c(rbind(after - change, after)))
 }

@@ -113,6 +113,26 @@ draw_lambda_frame <- function(lambda1, values, label, lambda2, ...) {
   ), ...)
 }
 
+# Names to write at right angles to axis `side`, and the margins `mar` that leave room for them.
+room_for_names <- function(names, side) {
+  names <- encodeString(names)
+  long <- nchar(names) > 28
+  names[long] <- sub("^(.{13}).*(.{12})$", "\\1...\\2", names[long])
+  line <- graphics::par("csi")
+  cex <- min(max(graphics::par("pin")[side] / length(names) / line, 0.5), 0.8)
+  lines <- max(graphics::strwidth(names, "inches", cex)) / line + 1.5
+  mar <- graphics::par("mar")
+  mar[side] <- max(mar[side], min(lines, graphics::par("fin")[3 - side] / line / 3))
+  list(names = names, side = side, cex = cex, mar = mar)
+}
+
+# axis() leaves out those that would overlap.
+draw_names <- function(room, at) {
+  graphics::axis(room$side, at, room$names,
+    las = 2, tick = FALSE, cex.axis = room$cex, gap.axis = 0, mgp = c(3, 0.4, 0)
+  )
+}
+
 # Where each column lies along an axis. Names that are all increasing numbers, such as "900 nm",
 # are taken as positions.
 column_axis <- function(model) {
