@@ -132,26 +132,3 @@ draw_names <- function(room, at) {
     las = 2, tick = FALSE, cex.axis = room$cex, gap.axis = 0, mgp = c(3, 0.4, 0)
   )
 }
-
-# Where each column lies along an axis. Names that are all increasing numbers, such as "900 nm",
-# are taken as positions.
-column_axis <- function(model) {
-  names <- model$names[model$penalized]
-  pattern <- "^([0-9]+[.]?[0-9]*) ?([[:alpha:]]*)$"
-  if (length(names) > 1 && all(grepl(pattern, names))) {
-    at <- as.numeric(sub(pattern, "\\1", names))
-    unit <- unique(sub(pattern, "\\2", names))
-    if (length(unit) == 1 && !is.unsorted(at, strictly = TRUE)) {
-      return(list(at = at, label = paste0("Position", if (nzchar(unit)) sprintf(" (%s)", unit))))
-    }
-  }
-  list(at = model$penalized, label = "Column")
-}
-
-# Dotted lines where one chain ends and the next begins.
-draw_chain_ends <- function(graph, at) {
-  ends <- setdiff(seq_len(graph$size - 1), graph$from)
-  if (is_chain(graph) && length(ends) <= 100) {
-    graphics::abline(v = (at[ends] + at[ends + 1]) / 2, col = ink[["grey"]], lty = 3)
-  }
-}

@@ -2,10 +2,13 @@
 #'
 #' @param x A fit of class `fusedlasso_path`.
 #' @param type String.
-#'   * `"coef"`: the penalised coefficients at one point, along the chain or as an image on a grid;
-#'   * `"path"`: each coefficient against `lambda1`, at one `lambda2`;
+#'   * `"coef"`: the penalised coefficients at one point: along the chain, as an image on a grid,
+#'     or on any other graph by name, sorted into their fused groups;
+#'   * `"path"`: each coefficient against `lambda1`, at one `lambda2`. If the fit has only one
+#'     `lambda1`, or you give one, against `lambda2`;
 #'   * `"surface"`: a column of the `path` over both lambdas. Points not fitted are blank.
 #' @param lambda1,lambda2 Numbers: where to plot. The default is the middle of the fitted values.
+#'   For `"path"`, the one along which it runs may be a vector.
 #' @param value String: for `"surface"`, the column of the `path` to show.
 #' @param ... Graphical arguments, such as `main` and `xlab`.
 #' @return `x`, invisibly.
@@ -14,6 +17,7 @@
 #' fit <- fusedlasso(data$x, data$y)
 #' plot(fit, lambda1 = 100, lambda2 = 2000)
 #' plot(fit, type = "path", lambda2 = 2000)
+#' plot(fit, type = "path", lambda1 = 100)
 #' plot(fit, type = "surface")
 #' @export
 plot.fusedlasso_path <- function(x, type = c("coef", "path", "surface"), lambda1 = NULL,
@@ -25,9 +29,13 @@ plot.fusedlasso_path <- function(x, type = c("coef", "path", "surface"), lambda1
     return(invisible(x))
   }
   if (length(x$model$penalized) == 0) fail("The fit has no penalised coefficients to plot.")
-  lambda2 <- if (is.null(lambda2)) middle(path$lambda2) else check_number(lambda2, "lambda2")
+  one_lambda1 <- length(unique(if (is.null(lambda1)) path$lambda1 else lambda1)) == 1
+  along_lambda2 <- type == "path" && one_lambda1
+  if (!along_lambda2) {
+    lambda2 <- if (is.null(lambda2)) middle(path$lambda2) else check_number(lambda2, "lambda2")
+  }
   if (type == "path") {
-    plot_path(select_points(x, lambda1, lambda2), ...)
+    plot_path(select_points(x, lambda1, lambda2), if (along_lambda2) 2 else 1, ...)
   } else {
     if (is.null(lambda1)) lambda1 <- middle(wanted_points(path, NULL, lambda2)$lambda1)
     plot_coefficients(select_one_point(x, lambda1, lambda2), ...)
@@ -44,6 +52,10 @@ point_title <- function(path) {
   bquote(list(lambda[1] == .(signif(path$lambda1, 4)), lambda[2] == .(signif(path$lambda2, 4))))
 }
 
+sign_colours <- function(signs = -1:1) {
+  ink[c("blue", "grey", "orange")][signs + 2]
+}
+
 plot_coefficients <- function(fit, ...) {
   graph <- fit$model$graph
   beta <- (penalized_values(fit) * fit$scale)[fit$model$penalized]
@@ -51,34 +63,57 @@ plot_coefficients <- function(fit, ...) {
   if (length(graph$dim) > 1) {
     return(draw_on_grid(beta, graph, colour_scale(beta, signed = TRUE), "Coefficient", title, ...))
   }
-  axis <- column_axis(fit$model)
-  draw_frame(list(
-    x = range(axis$at), y = range(beta, 0), xlab = axis$label, ylab = "Coefficient", main = title
-  ), ...)
-  draw_chain_ends(graph, axis$at)
-  if (is_chain(graph)) {
-    ends <- graph[c("from", "to")]
+  axis <- if (is_chain(graph)) chain_axis(fit$model) else group_axis(fit)
+  defaults <- list(y = range(beta, 0), ylab = "Coefficient", main = title)
+  draw_on_nodes(axis, defaults, ..., marks = function() {
+    graphics::abline(h = 0, col = "grey85")
+    draw_chain_ends(graph, axis$at)
+    joined <- if (is_chain(graph)) graph else axis$joined
     graphics::segments(
-      axis$at[ends$from], beta[ends$from], axis$at[ends$to], beta[ends$to], ink[["grey"]]
+      axis$at[joined$from], beta[joined$from], axis$at[joined$to], beta[joined$to], ink[["grey"]]
     )
-  }
-  colours <- ink[c("blue", "grey", "orange")]
-  graphics::points(axis$at, beta, col = colours[sign(beta) + 2], pch = 16, cex = 0.6)
-  draw_legend(c("Negative", "Zero", "Positive"), col = colours, pch = 16)
+    size <- if (length(beta) > 100) 0.6 else 1
+    graphics::points(axis$at, beta, col = sign_colours(sign(beta)), pch = 16, cex = size)
+    draw_legend(c("Negative", "Zero", "Positive", if (!is_chain(graph)) "Fused"),
+      col = c(sign_colours(), ink[["grey"]]), pch = c(16, 16, 16, NA), lty = c(0, 0, 0, 1)
+    )
+  })
 }
 
-plot_path <- function(fit, ...) {
+# The coefficients against lambda number `along`, of which the other has one value.
+plot_path <- function(fit, along, ...) {
   beta <- coefficient_matrix(fit)[fit$model$penalized, , drop = FALSE]
   beta <- unique(unname(as.matrix(beta[unique(c(1, beta@i + 1)), , drop = FALSE])))
-  lambda1 <- fit$path$lambda1
-  draw_lambda_frame(lambda1, c(beta, 0), "Coefficient", fit$path$lambda2[1], ...)
+  lambdas <- fit$path[c("lambda1", "lambda2")]
+  lambda <- lambdas[[along]]
+  fixed <- bquote(lambda[.(3 - along)] == .(signif(lambdas[[3 - along]][1], 4)))
+  # Only lambda1 draws coefficients to zero. Without it, zero may lie far from all of them.
+  limits <- range(beta, if (any(lambdas$lambda1 > 0)) 0)
+  at <- draw_lambda_axis(lambda, list(
+    y = limits, xlab = as.expression(bquote(lambda[.(along)])), ylab = "Coefficient",
+    main = as.expression(fixed)
+  ), ...)
   graphics::abline(h = 0, col = ink[["grey"]])
-  colours <- ink[c("blue", "grey", "orange")]
-  graphics::matlines(lambda1, t(beta),
-    type = if (length(lambda1) > 1) "l" else "p", lty = 1, pch = 16,
-    col = colours[sign(beta[, which.min(lambda1)]) + 2]
+  graphics::matlines(at, t(beta),
+    type = if (length(at) > 1) "l" else "p", lty = 1, pch = 16,
+    col = sign_colours(sign(beta[, which.min(lambda)]))
   )
-  draw_legend(c("Ends negative", "Ends at zero", "Ends positive"), col = colours, lty = 1)
+  draw_legend(c("Ends negative", "Ends at zero", "Ends positive"), col = sign_colours(), lty = 1)
+}
+
+# An empty plot with a logarithmic axis, and where each `lambda` lies on it. Zero gets a place of
+# its own, a little to the left of the others.
+draw_lambda_axis <- function(lambda, defaults, ...) {
+  positive <- if (any(lambda > 0)) range(lambda[lambda > 0]) else c(1, 1)
+  zero <- positive[1] / max((positive[2] / positive[1])^0.1, 2)
+  at <- replace(lambda, lambda == 0, zero)
+  own_ticks <- any(lambda == 0)
+  draw_frame(c(defaults, list(x = range(at), log = "x", xaxt = if (own_ticks) "n" else "s")), ...)
+  if (own_ticks) {
+    ticks <- Filter(function(tick) tick >= positive[1] && any(lambda > 0), graphics::axTicks(1))
+    graphics::axis(1, c(zero, ticks), c(0, sprintf("%g", ticks)))
+  }
+  at
 }
 
 plot_surface <- function(path, value, ...) {

@@ -1,9 +1,9 @@
 #' Plot a signal against its fit
 #'
 #' @param x A fit from [fusedlasso.signal()].
-#' @param type String. `"fit"` shows the data and the fit at one point: along the sequence, or as
-#'   two images on one colour scale, with missing values in grey. The others are as in
-#'   [plot.fusedlasso_path()].
+#' @param type String. `"fit"` shows the data and the fit at one point: along the sequence; on a
+#'   grid as two images on one colour scale, with missing values in grey; and on any other graph by
+#'   name, sorted into fused groups. The others are as in [plot.fusedlasso_path()].
 #' @inheritParams plot.fusedlasso_path
 #' @return `x`, invisibly.
 #' @examples
@@ -43,26 +43,30 @@ is_squarish <- function(extent) {
 plot_sequence <- function(fit, y, values, ...) {
   graph <- fit$model$graph
   along <- is.null(graph) || is_chain(graph)
-  times <- fit$model$shape[["tsp"]]
-  at <- if (is.null(times)) seq_along(y) else times[1] + (seq_along(y) - 1) / times[3]
-  draw_frame(list(
-    x = range(at), y = range(y, values, finite = TRUE), ylab = "Value",
-    xlab = if (!is.null(times)) "Time" else if (along) "Position" else "Node",
-    main = as.expression(point_title(fit$path))
-  ), ...)
-  if (!is.null(graph)) draw_chain_ends(graph, at)
-  shown <- distinct_on_device(at, y)
-  size <- if (length(shown) > 5000) 0.25 else 0.6
-  graphics::points(at[shown], y[shown], col = ink[["grey"]], pch = 16, cex = size)
-  if (along) {
-    draw_steps(at, values)
-  } else {
-    shown <- distinct_on_device(at, values)
-    graphics::points(at[shown], values[shown], col = ink[["blue"]], pch = 16, cex = size)
-  }
-  draw_legend(c("Data   ", "Fit"),
-    col = ink[c("grey", "blue")], pch = c(16, if (along) NA else 16), lty = c(0, along), lwd = 2
+  axis <- if (along) time_axis(fit$model) else group_axis(written_out(fit))
+  at <- axis$at
+  defaults <- list(
+    y = range(y, values, finite = TRUE), ylab = "Value", main = as.expression(point_title(fit$path))
   )
+  draw_on_nodes(axis, defaults, ..., marks = function() {
+    if (!is.null(graph)) draw_chain_ends(graph, at)
+    shown <- distinct_on_device(at, y)
+    size <- if (length(shown) > 5000) 0.25 else 0.6
+    graphics::points(at[shown], y[shown], col = ink[["grey"]], pch = 16, cex = size)
+    if (along) draw_steps(at, values) else draw_steps(seq_along(at), values[order(at)])
+    draw_legend(c("Data   ", "Fit"),
+      col = ink[c("grey", "blue")], pch = c(16, NA), lty = 0:1, lwd = 2
+    )
+  })
+}
+
+time_axis <- function(model) {
+  times <- model$shape[["tsp"]]
+  at <- seq_len(model$columns)
+  if (is.null(times)) {
+    return(list(at = at, label = "Position"))
+  }
+  list(at = times[1] + (at - 1) / times[3], label = "Time")
 }
 
 # Each value as a level stretch about its position. Separate segments draw far faster than one line.
