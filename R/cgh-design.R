@@ -11,8 +11,8 @@
 #' both counts.
 #'
 #' Segments from files have no probes, so the columns are the regions between the breakpoints of all
-#' samples. If on average a sample covers no more than half of the regions, the files are taken to
-#' list only changes, and the rest is 0, with a warning.
+#' samples. If the samples' segments cover less than half of the chromosomes' length, the files are
+#' taken to list only changes, and what a sample lacks is 0, with a warning.
 #'
 #' @param x Data frame of probes from [read_cgh()] or [as_cgh()], whose log2 ratios are used. Or a
 #'   result of [segment_cgh()] or [read_seg()], whose segment means are.
@@ -69,60 +69,6 @@ probe_values <- function(x, floor) {
     )
   }
   list(values = design, samples = samples, places = places)
-}
-
-# The same for segments. With the distinct starts and ends of all samples in genome order, a region
-# runs from one to the next. That from an end to a start is left out: a segment that covers it also
-# covers both its neighbours, so it tells nothing new.
-region_values <- function(cohort, floor) {
-  segments <- cohort$segments
-  check_samples_have_values(cohort$samples, segments$sample)
-  edges <- list2DF(list(
-    chromosome = rep(segments$chromosome, 2), at = c(segments$start, segments$end),
-    is_end = rep(c(FALSE, TRUE), each = nrow(segments))
-  ))
-  chromosome <- match(edges$chromosome, sort_chromosomes(unique(segments$chromosome)))
-  rank <- data.table::frankv(list(chromosome, edges$at, edges$is_end), ties.method = "dense")
-  distinct <- take_rows(edges, match(seq_len(max(rank)), rank))
-  kept <- which(!distinct$is_end[-max(rank)] | distinct$is_end[-1])
-  left <- take_rows(distinct, kept)
-  right <- take_rows(distinct, kept + 1)
-  step <- all(edges$at == round(edges$at))
-  places <- list2DF(list(
-    chromosome = left$chromosome,
-    start = left$at + step * left$is_end, end = right$at - step * !right$is_end
-  ))
-  first <- findInterval(rank[!edges$is_end], kept)
-  last <- findInterval(rank[edges$is_end] - 1, kept)
-  values <- empty_design(length(cohort$samples), length(kept))
-  row <- match(segments$sample, cohort$samples)
-  level <- pmax(segments$mean, floor)
-  for (index in seq_along(row)) values[row[index], first[index]:last[index]] <- level[index]
-  list(values = account_for_gaps(values), samples = cohort$samples, places = places)
-}
-
-empty_design <- function(samples, columns) {
-  if (as.double(samples) * columns > 5e8) {
-    fail(
-      "A design of %s by %s would take over 4 GB. Keep fewer samples or chromosomes.",
-      counted(samples, "sample"), counted(columns, "region")
-    )
-  }
-  matrix(NA_real_, samples, columns)
-}
-
-account_for_gaps <- function(values) {
-  gaps <- is.na(values)
-  if (mean(gaps) >= 0.5) {
-    caution(
-      "A sample's segments cover %.0f%% of the regions on average. %s", 100 * mean(!gaps),
-      "Took `x` to list only changes, and the rest to be 0."
-    )
-    values[gaps] <- 0
-  } else if (any(gaps)) {
-    inform("Filled in %s, where a sample has no segment.", counted(sum(gaps), "missing value"))
-  }
-  values
 }
 
 check_samples_have_values <- function(samples, with_values) {

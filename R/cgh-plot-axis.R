@@ -87,8 +87,11 @@ gene_headroom <- function(labels) {
   if (length(labels) == 0) {
     return(0)
   }
+  # The height of the next panel of a layout() is known only once it is current.
+  graphics::plot.new()
+  graphics::par(new = TRUE)
   longest <- max(graphics::strwidth(utils::head(labels, 100), "inches", gene_cex, font = 3))
-  min((longest + 0.2) / graphics::par("pin")[2], 0.4)
+  min((longest + 0.22) / graphics::par("pin")[2], 0.5)
 }
 
 draw_gene_labels <- function(genes, headroom) {

@@ -15,6 +15,7 @@
 #' @param ... Arguments of [plot.default()], such as `main` and `ylim`. With one chromosome, `xlim`
 #'   is in the units of the positions. Probes beyond `ylim` are drawn as triangles at the edge. A
 #'   heatmap takes `zlim`, the levels at which its colours are full: `c(-1.5, 1.5)` by default.
+#'   It is grey where a sample has no segment.
 #' @param genes Genes to label, as for [cgh_genes()]. If not all fit, the most changed are labelled.
 #'   `TRUE` labels the 20 most changed of the gained and lost genes that the probes name.
 #' @inheritParams cgh_genes

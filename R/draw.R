@@ -120,15 +120,16 @@ room_for_names <- function(names, side) {
   names[long] <- sub("^(.{13}).*(.{12})$", "\\1...\\2", names[long])
   line <- graphics::par("csi")
   cex <- min(max(graphics::par("pin")[side] / length(names) / line, 0.5), 0.8)
-  lines <- max(graphics::strwidth(names, "inches", cex)) / line + 1.5
+  longest <- max(graphics::strwidth(names, "inches"))
+  cex <- min(cex, 0.3 * graphics::par("fin")[3 - side] / longest)
   mar <- graphics::par("mar")
-  mar[side] <- max(mar[side], min(lines, graphics::par("fin")[3 - side] / line / 3))
+  mar[side] <- max(mar[side], cex * longest / line + 1)
   list(names = names, side = side, cex = cex, mar = mar)
 }
 
 # axis() leaves out those that would overlap.
 draw_names <- function(room, at) {
   graphics::axis(room$side, at, room$names,
-    las = 2, tick = FALSE, cex.axis = room$cex, gap.axis = 0, mgp = c(3, 0.4, 0)
+    las = 2, tick = FALSE, cex.axis = room$cex, gap.axis = 0.15, mgp = c(3, 0.4, 0)
   )
 }
