@@ -106,9 +106,8 @@ draw_profile <- function(cohort, axis, ...) {
 draw_short_calls <- function(segments) {
   narrow <- segments$end - segments$start < graphics::xinch(0.04)
   short <- take_rows(segments, narrow & segments$call != "neutral")
-  graphics::points((short$start + short$end) / 2, short$mean,
-    col = call_colours()[short$call], pch = 16, cex = 0.8
-  )
+  at <- (short$start + short$end) / 2
+  if (length(at) > 0) graphics::points(at, short$mean, col = call_colours()[short$call], pch = 20)
 }
 
 centred_values <- function(x, rows, column) {
