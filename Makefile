@@ -77,7 +77,7 @@ site: setup-site install
 
 manual: setup-manual
 	mkdir -p build
-	R_RD4PDF=times,hyper R CMD Rd2pdf --no-preview --force --output=build/fusedpath.pdf .
+	R CMD Rd2pdf --no-preview --force --output=build/fusedpath.pdf .
 
 install: setup-demo
 	mkdir -p "$(R_LIBS)"

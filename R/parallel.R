@@ -11,7 +11,7 @@
 #' @section Workers that last:
 #' ```r
 #' future::plan(future::multisession, workers = 4)
-#' future::plan(future::cluster, workers = c("node1", "node1", "node2", "node2"))
+#' future::plan(future::cluster, workers = c("node1", "node2"))
 #' ```
 #'
 #' Such a worker is sent `x` once in a call, however many folds, resamples or rounds of a search it

@@ -18,7 +18,8 @@ case "${1:-}" in
   test) wanted=$test ;;
   bench) wanted=$bench ;;
   site) wanted="$test r-cran-pkgdown" ;;
-  manual) wanted="r-base-dev texinfo texlive-fonts-recommended texlive-latex-recommended" ;;
+  manual) wanted="r-base-dev texinfo texlive-fonts-extra texlive-fonts-recommended
+    texlive-latex-recommended" ;;
   aarch64) wanted="gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user" ;;
   windows) wanted="gcc-mingw-w64-x86-64-win32 wine wine64" ;;
   only) shift && wanted=$* ;;
