@@ -4,7 +4,11 @@ mod adjacency;
 mod cut;
 mod flow;
 mod forest;
+mod max_flow;
+mod mesh;
 mod network;
 
 pub use adjacency::{Arc, Edge, Graph};
 pub use cut::{Cut, Cutter, Load};
+pub(crate) use max_flow::{cancel, route, Way};
+pub(crate) use mesh::{Link, Mesh};

@@ -6,11 +6,9 @@
 //! a small factor of the least such force, unless it is already below the tolerance.
 
 use super::data::Weights;
-use super::piece::Mesh;
-use super::problem::Terms;
-use super::runs::for_each_block;
-use super::waves::{route, Way};
-use crate::graph::Graph;
+use super::objective::Terms;
+use super::run_length::for_each_block;
+use crate::graph::{route, Graph, Mesh, Way};
 use crate::linalg::greater;
 use crate::path::Run;
 use crate::Result;
@@ -29,10 +27,10 @@ pub fn on_chain(terms: Terms, edges: Weights, runs: &[Run]) -> Result<f64> {
         };
         for_each_block(runs, |first, values| match (terms.signal.plain(), edges) {
             _ if walk.overload > 0.0 => {}
-            (Some(ref signal), Weights::Same(edge)) if terms.lambda1 == 0.0 => {
+            (Some(ref signal), Weights::Same(edge)) if !terms.shrinks => {
                 let plain = Terms {
                     signal,
-                    lambda1: 0.0,
+                    shrinks: false,
                     ..terms
                 };
                 walk = walk.along(plain, Weights::Same(edge), first, values);
@@ -63,7 +61,7 @@ impl Walk {
         for (node, &value) in (first..).zip(values) {
             let hold = node
                 .checked_sub(1)
-                .map_or(0.0, |edge| terms.lambda2 * edges.at(edge));
+                .map_or(0.0, |edge| terms.capacity(edges.at(edge)));
             // A step down pins the flow at the edge's capacity. Between equal values the rise is
             // +0 both ways, which leaves the flow free.
             let rises = [value - self.value, self.value - value];
@@ -86,7 +84,7 @@ pub fn on_graph(
     flows: &[f64],
     enough: f64,
 ) -> Result<f64> {
-    let mut mesh = Mesh::new(graph, terms.lambda2);
+    let mut mesh = Mesh::new(graph, |weight| terms.capacity(weight));
     let mut loads = Vec::with_capacity(values.len());
     for (node, &value) in values.iter().enumerate() {
         let (mut force, give) = terms.load(node, value);

@@ -3,19 +3,20 @@
 use std::ops::Range;
 
 use super::data::{Signal, Weights};
-use super::problem::Terms;
-use super::runs::{self, ROUNDING};
+use super::objective::{penalty, Terms};
+use super::run_length::{self, ROUNDING};
 use super::{knots, scan::scan};
 use crate::error::require;
+use crate::path::Run;
 use crate::work::{map_parallel, Monitor};
-use crate::{memory, path, Result};
+use crate::{memory, Result};
 
-/// Unconnected stretches of a chain are solved apart, in blocks of at least this many nodes.
+/// Unconnected parts of a chain are solved apart, in blocks of at least this many nodes.
 const LEAST_BLOCK: usize = 1 << 15;
 
-/// The nodes from the end of the run before up to, but not including, `end`.
+/// The nodes from the end of the stretch before up to, but not including, `end`.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Run {
+pub struct Stretch {
     pub end: usize,
     pub value: f64,
 }
@@ -23,29 +24,29 @@ pub struct Run {
 /// Minimises `Σ w_i (y_i − b_i)² / 2 + λ2 Σ e_i |b_i − b_{i+1}|`, in linear time at worst.
 ///
 /// There is one edge weight `e_i` fewer than there are nodes. Weights of both kinds may be zero,
-/// and a `y_i` that is NaN has weight zero. Neighbouring runs differ in value.
+/// and a `y_i` that is NaN has weight zero. Neighbouring stretches differ in value.
 pub fn solve_chain(
     y: &[f64],
     weights: Weights,
     edge_weights: Weights,
     lambda2: f64,
     monitor: &Monitor,
-) -> Result<Vec<Run>> {
+) -> Result<Vec<Stretch>> {
     require(y.len() < i32::MAX as usize, "the signal is too long")?;
     edge_weights.check(y.len().saturating_sub(1))?;
     Weights::Same(lambda2).check(1)?;
     let fused = fuse(&Signal::new(y, weights)?, edge_weights, lambda2, monitor)?;
     let mut result = Vec::new();
     memory::reserve(&mut result, fused.len())?;
-    result.extend(fused.iter().map(|run| Run {
-        end: runs::nodes(run).end,
+    result.extend(fused.iter().map(|run| Stretch {
+        end: run_length::nodes(run).end,
         value: run.value,
     }));
     Ok(result)
 }
 
 /// The optimum under both penalties.
-pub(super) fn solve(terms: Terms, edges: Weights, threads: usize) -> Result<Vec<path::Run>> {
+pub(super) fn solve(terms: Terms, edges: Weights, threads: usize) -> Result<Vec<Run>> {
     let Terms {
         signal, monitor, ..
     } = terms;
@@ -59,13 +60,13 @@ pub(super) fn solve(terms: Terms, edges: Weights, threads: usize) -> Result<Vec<
             )?
         };
         let edges = edges.slice(block.start..block.end - 1);
-        if terms.lambda1 == 0.0 {
+        if !terms.shrinks {
             return fuse(&part, edges, terms.lambda2, monitor);
         }
         let shrinkage = |node| terms.shrinkage(block.start + node);
         fuse_and_shrink(
             &part,
-            |edge| terms.lambda2 * edges.at(edge),
+            |edge| terms.capacity(edges.at(edge)),
             shrinkage,
             monitor,
         )
@@ -75,7 +76,7 @@ pub(super) fn solve(terms: Terms, edges: Weights, threads: usize) -> Result<Vec<
     let mut all = solved.next().unwrap_or_default();
     for (block, part) in blocks[1..].iter().zip(solved) {
         memory::reserve(&mut all, part.len())?;
-        all.extend(part.into_iter().map(|run| path::Run {
+        all.extend(part.into_iter().map(|run| Run {
             first: run.first + block.start as u32,
             ..run
         }));
@@ -97,15 +98,10 @@ fn blocks(size: usize, edges: Weights) -> Vec<Range<usize>> {
     blocks
 }
 
-fn fuse(
-    signal: &Signal,
-    edges: Weights,
-    lambda2: f64,
-    monitor: &Monitor,
-) -> Result<Vec<path::Run>> {
-    let capacity = |edge| lambda2 * edges.at(edge);
+fn fuse(signal: &Signal, edges: Weights, lambda2: f64, monitor: &Monitor) -> Result<Vec<Run>> {
+    let capacity = |edge| penalty(lambda2, edges.at(edge));
     let scanned = match (signal.plain(), edges) {
-        (Some(plain), Weights::Same(edge)) => scan(&plain, |_| lambda2 * edge, monitor)?,
+        (Some(plain), Weights::Same(edge)) => scan(&plain, |_| penalty(lambda2, edge), monitor)?,
         _ if signal.complete => scan(signal, capacity, monitor)?,
         _ => None,
     };
@@ -113,7 +109,7 @@ fn fuse(
         return Ok(runs);
     }
     let values = knots::solve(signal, capacity, |_| 0.0, signal.range, monitor)?;
-    runs::encode(values, ROUNDING * signal.magnitude())
+    run_length::encode(values, ROUNDING * signal.magnitude())
 }
 
 /// On either side of zero, the lasso penalty is a constant force. The optimum is the sum of the
@@ -123,7 +119,7 @@ fn fuse_and_shrink(
     capacity: impl Fn(usize) -> f64 + Copy,
     shrinkage: impl Fn(usize) -> f64 + Copy,
     monitor: &Monitor,
-) -> Result<Vec<path::Run>> {
+) -> Result<Vec<Run>> {
     let (low, high) = (signal.range[0].min(0.0), signal.range[1].max(0.0));
     let above = knots::solve(
         signal,
@@ -135,7 +131,7 @@ fn fuse_and_shrink(
     let below = knots::solve(signal, capacity, shrinkage, [low, 0.0], monitor)?;
     let slack = ROUNDING * signal.magnitude();
     let sums = above.iter().zip(below).map(|(above, below)| above + below);
-    runs::encode(
+    run_length::encode(
         sums.map(|sum| if sum.abs() > slack { sum } else { 0.0 }),
         slack,
     )

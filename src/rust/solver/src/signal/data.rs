@@ -40,10 +40,19 @@ impl Weights<'_> {
     }
 
     pub(super) fn check(self, len: usize) -> Result<()> {
+        self.check_penalties(len)?;
+        require(
+            !self.any(f64::is_infinite),
+            "a weight or lambda is infinite",
+        )
+    }
+
+    /// The weights in a penalty may be infinite.
+    pub(super) fn check_penalties(self, len: usize) -> Result<()> {
         let fits = !matches!(self, Self::Each(weights) if weights.len() != len);
         require(fits, "the signal and its weights differ in length")?;
-        let unusable = self.any(|weight| !(0.0..f64::INFINITY).contains(&weight));
-        require(!unusable, "a weight or lambda is negative or not finite")
+        let unusable = self.any(|weight| !(0.0..=f64::INFINITY).contains(&weight));
+        require(!unusable, "a weight or lambda is negative or missing")
     }
 }
 

@@ -7,11 +7,10 @@
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use super::piece::{Mesh, Node, Piece, Side};
-use super::problem::Terms;
-use super::runs::ROUNDING;
-use super::waves::{cancel, route, Way};
-use crate::graph::Graph;
+use super::objective::Terms;
+use super::piece::{Node, Piece, Side};
+use super::run_length::ROUNDING;
+use crate::graph::{cancel, route, Graph, Mesh, Way};
 use crate::work::map_parallel;
 use crate::Result;
 
@@ -42,15 +41,21 @@ struct Division<'a> {
     flows: Slots,
 }
 
-/// The value of each node, and the flow along each arc that shows them to be optimal.
-pub fn solve(terms: Terms, graph: &Graph, threads: usize) -> Result<(Vec<f64>, Vec<f64>)> {
+/// The value of each node, and the flow along each arc that shows them to be optimal. The flows
+/// begin at `start`, which may be empty. Those of a similar problem save time.
+pub fn solve(
+    terms: Terms,
+    graph: &Graph,
+    start: &[f64],
+    threads: usize,
+) -> Result<(Vec<f64>, Vec<f64>)> {
     let division = Division {
         terms,
         values: Slots::new(graph.size()),
         flows: Slots::new(graph.all_arcs().len()),
     };
-    let whole = whole_graph(terms, graph);
-    let mut pieces = if terms.lambda1 > 0.0 {
+    let whole = whole_graph(terms, graph, start);
+    let mut pieces = if terms.shrinks {
         division.cut_at_zero(whole)?
     } else {
         division.cut(whole)?
@@ -62,7 +67,7 @@ pub fn solve(terms: Terms, graph: &Graph, threads: usize) -> Result<(Vec<f64>, V
     Ok((division.values.into_values(), division.flows.into_values()))
 }
 
-fn whole_graph(terms: Terms, graph: &Graph) -> Piece {
+fn whole_graph(terms: Terms, graph: &Graph, start: &[f64]) -> Piece {
     let node = |id: usize| {
         let (mass, y) = terms.signal.observation(id);
         Node {
@@ -72,11 +77,15 @@ fn whole_graph(terms: Terms, graph: &Graph) -> Piece {
             dust: ROUNDING * (mass * y).abs(),
         }
     };
+    let mut mesh = Mesh::new(graph, |weight| terms.capacity(weight));
+    for (link, flow) in mesh.links.iter_mut().zip(start) {
+        link.flow = flow.clamp(-link.capacity, link.capacity);
+    }
     Piece {
         level: 0.0,
         bounds: [f64::NEG_INFINITY, f64::INFINITY],
         nodes: (0..graph.size()).map(node).collect(),
-        mesh: Mesh::new(graph, terms.lambda2),
+        mesh,
         arcs: (0..graph.all_arcs().len() as u32).collect(),
     }
 }

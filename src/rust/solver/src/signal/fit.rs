@@ -1,9 +1,10 @@
 //! A signal's fit over a grid of penalties.
 
 use super::data::Weights;
-use super::problem::{Edges, Problem, Terms};
+use super::layout::Edges;
+use super::objective::{Problem, Terms};
 use super::record::record;
-use super::{certificate, chain, divide, runs};
+use super::{certificate, chain, divide, run_length};
 use crate::error::require;
 use crate::path::{End, Fit, Path, Point, Run, Status};
 use crate::work::{map_parallel, Monitor};
@@ -53,7 +54,7 @@ pub fn certify(
     require(sound, "a coefficient is missing or not finite")?;
     problem.ensure_working_memory(1)?;
     let terms = problem.terms(lambda1, lambda2, monitor);
-    let runs = runs::encode(values.iter().copied(), 0.0)?;
+    let runs = run_length::encode(values.iter().copied(), 0.0)?;
     kkt(terms, problem.layout.edges(), &runs, &[], 0.0)
 }
 
@@ -62,8 +63,8 @@ pub(super) fn solve(terms: Terms, edges: Edges, threads: usize) -> Result<(Vec<R
     match edges {
         Edges::Chain(weights) => Ok((chain::solve(terms, weights, threads)?, Vec::new())),
         Edges::Graph(graph) => {
-            let (values, flows) = divide::solve(terms, graph, threads)?;
-            Ok((runs::encode(values, 0.0)?, flows))
+            let (values, flows) = divide::solve(terms, graph, &[], threads)?;
+            Ok((run_length::encode(values, 0.0)?, flows))
         }
     }
 }
@@ -72,7 +73,7 @@ fn kkt(terms: Terms, edges: Edges, runs: &[Run], flows: &[f64], enough: f64) -> 
     match edges {
         Edges::Chain(weights) => certificate::on_chain(terms, weights, runs),
         Edges::Graph(graph) => {
-            certificate::on_graph(terms, graph, &runs::decode(runs)?, flows, enough)
+            certificate::on_graph(terms, graph, &run_length::decode(runs)?, flows, enough)
         }
     }
 }
@@ -104,7 +105,7 @@ impl Fitter<'_> {
             points.push(if let Some((ratio, (runs, flows))) = &unshrunk {
                 self.point(
                     terms(lambda1),
-                    runs::soft_threshold(runs, lambda1 * ratio)?,
+                    run_length::soft_threshold(runs, lambda1 * ratio)?,
                     flows,
                 )?
             } else {

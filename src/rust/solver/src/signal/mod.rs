@@ -1,7 +1,7 @@
 //! The signal approximator: the fused lasso with `X` the identity.
 //!
 //! Chains have direct algorithms (`scan`, `knots`). Any other graph is divided by minimum cuts
-//! (`divide`, `piece`, `waves`). `docs/signal.md` describes both.
+//! (`divide`, `piece`). `docs/signal.md` describes both.
 
 mod certificate;
 mod chain;
@@ -9,16 +9,20 @@ mod data;
 mod divide;
 mod fit;
 mod knots;
+mod layout;
+mod objective;
 mod piece;
-mod problem;
+mod proximal;
 mod record;
-mod runs;
+mod run_length;
 mod scan;
 mod sure;
-mod waves;
 
-pub use chain::{solve_chain, Run};
+pub use chain::{solve_chain, Stretch};
 pub use data::{Signal, Weights};
 pub use fit::{certify, fit};
-pub use problem::{Layout, Problem};
+pub use layout::Layout;
+pub use objective::Problem;
+#[allow(unused_imports)]
+pub(crate) use proximal::proximal;
 pub use sure::{choose_lambda2, noise_level};

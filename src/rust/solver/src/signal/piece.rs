@@ -1,55 +1,11 @@
 //! A part of the graph, copied out so that it is compact and can go to any thread.
 
-use std::ops::Range;
-
-use super::runs::ROUNDING;
-use crate::graph::Graph;
+use super::run_length::ROUNDING;
+use crate::graph::{Link, Mesh};
 use crate::{memory, Result};
 
 /// A generous size for a part's own record and the overheads of its vectors.
 const BYTES_PER_PART: usize = 512;
-
-/// One direction of an edge inside a piece.
-#[derive(Debug, Clone, Copy)]
-pub struct Link {
-    pub head: u32,
-    pub twin: u32,
-    pub flow: f64,
-    pub capacity: f64,
-}
-
-/// The edges of a piece, as adjacency lists.
-#[derive(Debug)]
-pub struct Mesh {
-    first_link: Vec<u32>,
-    pub links: Vec<Link>,
-}
-
-impl Mesh {
-    /// The whole graph, with no flow. Links have the indices of their arcs.
-    pub fn new(graph: &Graph, lambda2: f64) -> Self {
-        let ends = (0..graph.size()).map(|node| graph.arc_range(node).end as u32);
-        let links = graph.all_arcs().iter().map(|arc| Link {
-            head: arc.head() as u32,
-            twin: arc.twin() as u32,
-            flow: 0.0,
-            capacity: lambda2 * arc.weight,
-        });
-        Self {
-            first_link: std::iter::once(0).chain(ends).collect(),
-            links: links.collect(),
-        }
-    }
-
-    pub fn link_range(&self, node: usize) -> Range<usize> {
-        self.first_link[node] as usize..self.first_link[node + 1] as usize
-    }
-
-    pub fn outflow(&self, node: usize) -> f64 {
-        let links = &self.links[self.link_range(node)];
-        links.iter().map(|link| link.flow).sum()
-    }
-}
 
 /// At level `t`, the upward force on a node is `force − mass * t`, less the flow out of it.
 #[derive(Debug, Clone, Copy)]

@@ -1,28 +1,33 @@
 //! Turns the runs of a solution into a point: its groups, its loss and its penalty.
 
 use super::data::Weights;
-use super::problem::{Edges, Terms};
-use super::runs::{self, nodes};
-use crate::graph::Graph;
+use super::layout::Edges;
+use super::objective::Terms;
+use super::run_length::{self, nodes};
+use crate::graph::{Edge, Graph};
 use crate::path::{GroupFinder, Groups, Point, Run, Status};
 use crate::Result;
 
 /// A point with no certificate yet.
 pub fn record(terms: Terms, edges: Edges, runs: Vec<Run>) -> Result<Point> {
     let (mut deviance, mut sparsity) = (0.0, 0.0);
-    runs::for_each_block(&runs, |first, values| {
+    run_length::for_each_block(&runs, |first, values| {
         deviance += terms.signal.deviance(first, values.iter().copied());
         if terms.lambda1 > 0.0 {
-            let size = |(node, value): (usize, &f64)| terms.factor.at(node) * value.abs();
+            let size = |(node, &value): (usize, &f64)| cost(terms.factor.at(node), value);
             sparsity += (first..).zip(values).map(size).sum::<f64>();
         }
     });
     let (fusion, groups) = match edges {
-        _ if terms.lambda2 == 0.0 => (0.0, chain_groups(runs, Weights::Same(0.0))?),
-        Edges::Chain(weights) => (chain_fusion(&runs, weights), chain_groups(runs, weights)?),
+        Edges::Chain(weights) => (
+            chain_fusion(&runs, weights),
+            chain_groups(terms, runs, weights)?,
+        ),
         Edges::Graph(graph) => {
-            let values = runs::decode(&runs)?;
-            let groups = GroupFinder::new(values.len())?.find(&values, graph)?;
+            let values = run_length::decode(&runs)?;
+            let ties = (terms.lambda2 == 0.0).then(|| ties(graph)).transpose()?;
+            let binding = ties.as_ref().unwrap_or(graph);
+            let groups = GroupFinder::new(values.len())?.find(&values, binding)?;
             (graph_fusion(&values, graph), groups)
         }
     };
@@ -41,6 +46,29 @@ pub fn record(terms: Terms, edges: Edges, runs: Vec<Run>) -> Result<Point> {
     })
 }
 
+/// `weight * |value|`, which is zero at zero even if the weight is infinite.
+fn cost(weight: f64, value: f64) -> f64 {
+    if value == 0.0 {
+        0.0
+    } else {
+        weight * value.abs()
+    }
+}
+
+/// The edges of infinite weight, which alone join nodes at `λ2 = 0`.
+fn ties(graph: &Graph) -> Result<Graph> {
+    let edges = (0..graph.size()).flat_map(|from| {
+        let arcs = graph.arcs(from).iter();
+        let tied = arcs.filter(move |arc| arc.weight == f64::INFINITY && from < arc.head());
+        tied.map(move |arc| Edge {
+            from,
+            to: arc.head(),
+            weight: 1.0,
+        })
+    });
+    Graph::new(graph.size(), edges)
+}
+
 fn chain_fusion(runs: &[Run], weights: Weights) -> f64 {
     let step = |pair: &[Run]| {
         weights.at(pair[1].first as usize - 1) * (pair[1].value - pair[0].value).abs()
@@ -49,12 +77,13 @@ fn chain_fusion(runs: &[Run], weights: Weights) -> f64 {
 }
 
 /// The non-zero runs, cut wherever the chain is broken, each a group.
-fn chain_groups(mut runs: Vec<Run>, weights: Weights) -> Result<Groups> {
-    if weights.any(|weight| weight == 0.0) {
+fn chain_groups(terms: Terms, mut runs: Vec<Run>, weights: Weights) -> Result<Groups> {
+    let is_broken = |weight| weight == 0.0 || (terms.lambda2 == 0.0 && weight < f64::INFINITY);
+    if weights.any(is_broken) {
         for run in std::mem::take(&mut runs) {
             let (mut first, end) = (nodes(&run).start, nodes(&run).end);
-            for last in nodes(&run).filter(|&node| node + 1 == end || weights.at(node) == 0.0) {
-                runs::push(&mut runs, first..last + 1, run.value)?;
+            for last in nodes(&run).filter(|&node| node + 1 == end || is_broken(weights.at(node))) {
+                run_length::push(&mut runs, first..last + 1, run.value)?;
                 first = last + 1;
             }
         }
@@ -74,7 +103,7 @@ fn chain_groups(mut runs: Vec<Run>, weights: Weights) -> Result<Groups> {
 fn graph_fusion(values: &[f64], graph: &Graph) -> f64 {
     let downhill = |node: usize| {
         let arcs = graph.arcs(node).iter();
-        arcs.map(move |arc| arc.weight * (values[node] - values[arc.head()]).max(0.0))
+        arcs.map(move |arc| cost(arc.weight, (values[node] - values[arc.head()]).max(0.0)))
     };
     (0..values.len()).flat_map(downhill).sum()
 }

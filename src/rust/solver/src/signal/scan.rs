@@ -5,7 +5,7 @@
 //! that set the bound which was crossed, and the scan starts again from there.
 
 use super::data::Signal;
-use super::runs::{append, ROUNDING};
+use super::run_length::{append, ROUNDING};
 use crate::linalg::greater;
 use crate::path::Run;
 use crate::work::Monitor;

@@ -5,7 +5,8 @@
 
 use super::data::Signal;
 use super::fit::solve;
-use super::problem::{Edges, Problem};
+use super::layout::Edges;
+use super::objective::Problem;
 use super::record::record;
 use crate::work::Monitor;
 use crate::{memory, Result};

@@ -1,10 +1,10 @@
-//! Everything about a signal problem but its lambdas.
+//! The objective of a signal: without its lambdas, and at one pair of them.
 
 use std::ops::RangeInclusive;
 
 use super::data::{Signal, Weights};
+use super::layout::{Edges, Layout};
 use crate::error::require;
-use crate::graph::{Edge, Graph};
 use crate::linalg::lesser;
 use crate::work::Monitor;
 use crate::{memory, Result};
@@ -12,48 +12,11 @@ use crate::{memory, Result};
 /// Products of three such numbers, and their sums, neither overflow nor underflow.
 const SAFE_SIZES: RangeInclusive<f64> = 1e-90..=1e90;
 
-/// How the nodes are joined.
-pub enum Layout {
-    /// Each node to the next, with weight 1.
-    Chain,
-    /// Each node to the next, with these weights. Zeros break the chain.
-    WeightedChain(Vec<f64>),
-    Graph(Graph),
-}
-
-/// A layout as the solvers see it.
-#[derive(Clone, Copy)]
-pub(super) enum Edges<'a> {
-    Chain(Weights<'a>),
-    Graph(&'a Graph),
-}
-
-impl Layout {
-    /// A chain if edges join only consecutive nodes.
-    pub fn new(size: usize, edges: impl Iterator<Item = Edge> + Clone) -> Result<Self> {
-        let consecutive = |edge: Edge| edge.to < size && edge.to.checked_sub(1) == Some(edge.from);
-        if !edges.clone().all(consecutive) {
-            return Ok(Self::Graph(Graph::new(size, edges)?));
-        }
-        let mut weights = memory::filled(0.0, size.saturating_sub(1))?;
-        edges.for_each(|edge| weights[edge.from] += edge.weight);
-        Ok(Self::WeightedChain(weights))
-    }
-
-    pub(super) fn edges(&self) -> Edges<'_> {
-        match self {
-            Self::Chain => Edges::Chain(Weights::Same(1.0)),
-            Self::WeightedChain(weights) => Edges::Chain(Weights::Each(weights)),
-            Self::Graph(graph) => Edges::Graph(graph),
-        }
-    }
-}
-
 pub struct Problem<'a> {
     pub(super) signal: Signal<'a>,
     pub(super) factor: Weights<'a>,
     pub(super) layout: Layout,
-    /// The largest weight times the largest absolute observation: the unit of `kkt`.
+    /// The unit of `kkt`.
     pub(super) scale: f64,
 }
 
@@ -62,26 +25,17 @@ impl<'a> Problem<'a> {
         let size = signal.size();
         let fits = (1..i32::MAX as usize).contains(&size);
         require(fits, "the signal is empty or too long")?;
-        factor.check(size)?;
+        factor.check_penalties(size)?;
         match layout.edges() {
-            Edges::Chain(weights) => weights.check(size - 1)?,
+            Edges::Chain(weights) => weights.check_penalties(size - 1)?,
             Edges::Graph(graph) => require(graph.size() == size, "the graph has the wrong size")?,
         }
-        let heaviest = match signal.weights {
-            Weights::Same(weight) => weight,
-            Weights::Each(_) => (0..size).map(|node| signal.mass(node)).fold(0.0, f64::max),
-        };
-        let sizes = [heaviest, signal.magnitude()].map(|size| if size > 0.0 { size } else { 1.0 });
-        let safe = sizes.iter().all(|size| SAFE_SIZES.contains(size));
-        require(
-            safe,
-            "y or the weights are too large or small; rescale them",
-        )?;
+        let scale = force_scale(&signal)?;
         Ok(Self {
             signal,
             factor,
             layout,
-            scale: sizes[0] * sizes[1],
+            scale,
         })
     }
 
@@ -105,6 +59,7 @@ impl<'a> Problem<'a> {
             factor: self.factor,
             lambda1,
             lambda2,
+            shrinks: lambda1 > 0.0 || self.factor.any(f64::is_infinite),
             scale: self.scale,
             monitor,
         }
@@ -114,6 +69,9 @@ impl<'a> Problem<'a> {
     /// soft-thresholds the fit.
     pub(super) fn common_ratio(&self) -> Option<f64> {
         let ratio = |node| self.factor.at(node) / self.signal.mass(node);
+        if self.factor.any(f64::is_infinite) {
+            return None;
+        }
         let mut ratios = (0..self.signal.size()).map(ratio).filter(|r| !r.is_nan());
         let first = ratios.next().filter(|first| first.is_finite())?;
         ratios.all(|ratio| ratio == first).then_some(first)
@@ -131,6 +89,33 @@ impl<'a> Problem<'a> {
     }
 }
 
+/// The largest weight times the largest absolute observation.
+pub(super) fn force_scale(signal: &Signal) -> Result<f64> {
+    let heaviest = match signal.weights {
+        Weights::Same(weight) => weight,
+        Weights::Each(_) => (0..signal.size())
+            .map(|node| signal.mass(node))
+            .fold(0.0, f64::max),
+    };
+    let sizes = [heaviest, signal.magnitude()].map(|size| if size > 0.0 { size } else { 1.0 });
+    let safe = sizes.iter().all(|size| SAFE_SIZES.contains(size));
+    require(
+        safe,
+        "y or the weights are too large or small; rescale them",
+    )?;
+    Ok(sizes[0] * sizes[1])
+}
+
+/// `lambda` times `weight`. An infinite weight is a constraint, which holds even at zero.
+#[inline(always)]
+pub(super) fn penalty(lambda: f64, weight: f64) -> f64 {
+    if weight == f64::INFINITY {
+        weight
+    } else {
+        lambda * weight
+    }
+}
+
 /// The terms of the objective at one pair of lambdas.
 #[derive(Clone, Copy)]
 pub(super) struct Terms<'a> {
@@ -138,17 +123,25 @@ pub(super) struct Terms<'a> {
     pub factor: Weights<'a>,
     pub lambda1: f64,
     pub lambda2: f64,
+    /// Whether anything pulls a node towards zero.
+    pub shrinks: bool,
     pub scale: f64,
     pub monitor: &'a Monitor,
 }
 
 impl Terms<'_> {
+    /// The most force that an edge of this weight can carry.
+    #[inline(always)]
+    pub fn capacity(&self, weight: f64) -> f64 {
+        penalty(self.lambda2, weight)
+    }
+
     /// The force that pulls `node` towards zero. Any force above that of all the data holds the
     /// node there, so it is capped, which keeps sums finite.
     #[inline(always)]
     pub fn shrinkage(&self, node: usize) -> f64 {
         let irresistible = 2.0 * self.scale * self.signal.size() as f64;
-        lesser(self.lambda1 * self.factor.at(node), irresistible)
+        lesser(penalty(self.lambda1, self.factor.at(node)), irresistible)
     }
 
     /// The upward force on a node at `value`, apart from that of its edges, and how much force
@@ -157,10 +150,10 @@ impl Terms<'_> {
     pub fn load(&self, node: usize, value: f64) -> (f64, f64) {
         let (weight, y) = self.signal.observation(node);
         let force = weight * (y - value);
-        if self.lambda1 == 0.0 {
+        if !self.shrinks {
             return (force, 0.0);
         }
-        let shrinkage = self.lambda1 * self.factor.at(node);
+        let shrinkage = penalty(self.lambda1, self.factor.at(node));
         if value == 0.0 {
             (force, shrinkage)
         } else {

@@ -2,13 +2,13 @@
 //!
 //! Each wave searches back from the nodes with room, and then sweeps all surplus towards them.
 //!
-//! `graph::Cutter` repairs a flow that nearly fits, on a whole graph. Here most nodes start out of
+//! `Cutter` repairs a flow that nearly fits, on a whole graph. Here most nodes start out of
 //! balance, and compact pieces go to different threads. Boykov and Kolmogorov's algorithm carries
 //! each node's force along a path of its own, and takes over twice as long on noisy 512² images.
 
 use std::collections::VecDeque;
 
-use super::piece::Mesh;
+use super::Mesh;
 use crate::work::Monitor;
 use crate::Result;
 
@@ -46,16 +46,16 @@ pub fn route(
     way: Way,
     monitor: &Monitor,
 ) -> Result<Vec<bool>> {
-    Router::new(mesh, excess, way).run(0, monitor)
+    Waves::new(mesh, excess, way).run(0, monitor)
 }
 
 /// Cancels upward against downward force as far as the edges allow, and marks the nodes on the
 /// upper side of a minimum cut.
 pub fn cancel(mesh: &mut Mesh, excess: &mut [f64], monitor: &Monitor) -> Result<Vec<bool>> {
-    Router::new(mesh, excess, Way::Up).run(TURNS, monitor)
+    Waves::new(mesh, excess, Way::Up).run(TURNS, monitor)
 }
 
-struct Router<'a> {
+struct Waves<'a> {
     mesh: &'a mut Mesh,
     /// The upward force on each node that its edges do not carry away.
     excess: &'a mut [f64],
@@ -74,7 +74,7 @@ struct Router<'a> {
     active: VecDeque<u32>,
 }
 
-impl<'a> Router<'a> {
+impl<'a> Waves<'a> {
     fn new(mesh: &'a mut Mesh, excess: &'a mut [f64], way: Way) -> Self {
         let size = excess.len();
         let gates = [Way::Up, Way::Down].map(|way| {

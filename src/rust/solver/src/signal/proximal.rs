@@ -1,0 +1,80 @@
+//! The signal approximator as a step of other methods: the proximal map of the penalty.
+
+use super::data::{Signal, Weights};
+use super::divide;
+use super::objective::{force_scale, Terms};
+use crate::error::require;
+use crate::graph::Graph;
+use crate::work::Monitor;
+use crate::Result;
+
+/// Minimises `Σ w_k (y_k − b_k)² / 2 + λ1 Σ factor_k |b_k| + λ2 Σ w_kl |b_k − b_l|` on one thread.
+/// Fused values are exactly equal, and zeros exactly zero.
+///
+/// `flows` starts empty. It is left holding the force along each arc, from which the next solve on
+/// the same graph begins.
+#[allow(dead_code)]
+pub fn proximal(
+    graph: &Graph,
+    y: &[f64],
+    weights: &[f64],
+    factor: &[f64],
+    (lambda1, lambda2): (f64, f64),
+    flows: &mut Vec<f64>,
+    monitor: &Monitor,
+) -> Result<Vec<f64>> {
+    require(y.len() == graph.size(), "the graph has the wrong size")?;
+    let (signal, factor) = (
+        &Signal::new(y, Weights::Each(weights))?,
+        Weights::Each(factor),
+    );
+    factor.check_penalties(y.len())?;
+    let terms = Terms {
+        signal,
+        factor,
+        lambda1,
+        lambda2,
+        shrinks: lambda1 > 0.0 || factor.any(f64::is_infinite),
+        scale: force_scale(signal)?,
+        monitor,
+    };
+    let values;
+    (values, *flows) = divide::solve(terms, graph, flows, 1)?;
+    Ok(values)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::{certify, Layout, Problem};
+    use super::*;
+    use crate::graph::Edge;
+
+    #[test]
+    fn each_of_a_series_of_solves_is_optimal() {
+        let monitor = Monitor::default();
+        for seed in 0..300 {
+            let mut rng = fastrand::Rng::with_seed(seed);
+            let size = rng.usize(1..60);
+            let edge = |_| Edge {
+                from: rng.usize(..size),
+                to: rng.usize(..size),
+                weight: rng.f64(),
+            };
+            let edges: Vec<_> = (0..2 * size).map(edge).collect();
+            let (graph, mut flows) = (Graph::new(size, edges.into_iter()).unwrap(), Vec::new());
+            for _ in 0..5 {
+                let mut draw = |len, low: f64| -> Vec<f64> {
+                    (0..len).map(|_| (3.0 * rng.f64() - 1.0).max(low)).collect()
+                };
+                let (y, weights, factor) = (draw(size, -1.0), draw(size, 0.0), draw(size, 0.0));
+                let lambdas = (draw(1, 0.0)[0] / 4.0, draw(1, 0.0)[0]);
+                let values = proximal(&graph, &y, &weights, &factor, lambdas, &mut flows, &monitor);
+                let signal = Signal::new(&y, Weights::Each(&weights)).unwrap();
+                let layout = Layout::Graph(graph.clone());
+                let problem = Problem::new(signal, Weights::Each(&factor), layout).unwrap();
+                let kkt = certify(&problem, lambdas, &values.unwrap(), &monitor).unwrap();
+                assert!(kkt < 1e-12, "{seed}: {kkt}");
+            }
+        }
+    }
+}
