@@ -2,13 +2,21 @@
 #'
 #' The `graph` argument of every fitting function takes whatever this function takes.
 #'
+#' If both the nodes and the data have names, they are matched, and a node that the data lack is an
+#' error. Otherwise they go by position, as do regions that spdep has merely numbered, unless the
+#' data are named by those numbers. Numbers in a table of edges are always positions.
+#'
 #' @param x One of:
 #'   * an igraph graph, with its `weight` edge attribute and vertex names if it has them;
 #'   * a symmetric adjacency matrix of edge weights, dense or a `Matrix`, whose dimnames name the
 #'     nodes;
 #'   * a data frame of edges, with columns `from`, `to` and optionally `weight` (or else the ends
 #'     in its first two columns);
-#'   * an spdep neighbour list, of class `nb`;
+#'   * a matrix of edges, with two columns of indices or names. A 2 by 2 matrix is taken for edges
+#'     if it lists two different ones, and else for an adjacency matrix;
+#'   * an spdep neighbour list, of class `nb`, whose `region.id` names the nodes;
+#'   * an spdep weights list, of class `listw`. Where the two directions of an edge differ in
+#'     weight, as they do in style `"W"`, it gets their mean;
 #'   * a graph from [chain_graph()], [grid_graph()] or [edge_graph()].
 #' @return An object of class `penalty_graph`.
 #' @examples
@@ -20,16 +28,20 @@ as_penalty_graph <- function(x) {
     check_graph(x)
   } else if (inherits(x, "igraph")) {
     graph_from_igraph(x)
-  } else if (inherits(x, "nb") && !inherits(x, "listw")) {
+  } else if (inherits(x, "listw")) {
+    graph_from_neighbours(x$neighbours, x$weights, attr(x, "region.id"))
+  } else if (inherits(x, "nb")) {
     graph_from_neighbours(x)
   } else if (is.data.frame(x)) {
     graph_from_edges(x)
+  } else if (is_edge_matrix(x)) {
+    graph_from_edges(as.data.frame(unclass(x)))
   } else if (is.matrix(x) || inherits(x, "Matrix")) {
     graph_from_adjacency(x)
   } else {
     fail(paste(
-      "A graph must be a penalty graph, an igraph graph, an adjacency matrix, a data frame of",
-      "edges or an nb list, but this is %s."
+      "A graph must be a penalty graph, an igraph graph, an adjacency matrix, a table of",
+      "edges, or an nb or listw list, but this is %s."
     ), describe(x))
   }
 }
@@ -43,13 +55,6 @@ graph_from_igraph <- function(x) {
   with_node_names(graph, igraph::vertex_attr(x, "name"))
 }
 
-graph_from_neighbours <- function(x) {
-  from <- rep(seq_along(x), lengths(unclass(x)))
-  to <- unlist(x, use.names = FALSE)
-  # spdep lists a region with no neighbours as 0.
-  edge_graph(from[!to %in% 0], to[!to %in% 0], size = length(x))
-}
-
 graph_from_edges <- function(x) {
   columns <- tolower(names(x))
   weight <- which(columns %in% c("weight", "weights"))
@@ -60,15 +65,35 @@ graph_from_edges <- function(x) {
       fail("A data frame of edges needs the columns `from` and `to`, and may have `weight`.")
     }
   }
-  edge_graph(x[[ends[1]]], x[[ends[2]]], if (length(weight) > 0) x[[weight[1]]] else 1)
+  weights <- if (length(weight) > 0) x[[weight[1]]] else 1
+  ids <- attr(x, "region.id") # From spdep::listw2sn().
+  graph <- edge_graph(x[[ends[1]]], x[[ends[2]]], weights, size = if (!is.null(ids)) length(ids))
+  if (is.null(graph$nodes)) with_region_ids(graph, ids) else graph
+}
+
+is_edge_matrix <- function(x) {
+  if (!is.matrix(x) || identical(rownames(x), colnames(x)) && !is.null(rownames(x))) {
+    return(FALSE)
+  }
+  if (all(c("from", "to") %in% tolower(colnames(x)))) {
+    return(TRUE)
+  }
+  ncol(x) == 2 && (is.character(x) || is.numeric(x) && lists_indices(x))
+}
+
+lists_indices <- function(x) {
+  if (nrow(x) != 2) {
+    return(!any(x == 0, na.rm = TRUE))
+  }
+  isTRUE(all(x >= 1, x == round(x), x[, 1] != x[, 2], !setequal(x[1, ], x[2, ])))
 }
 
 graph_from_adjacency <- function(x) {
   if (nrow(x) != ncol(x)) {
-    fail(
-      "An adjacency matrix must be square, but this is %d by %d. For edges, use edge_graph().",
-      nrow(x), ncol(x)
-    )
+    fail(paste(
+      "An adjacency matrix must be square, but this is %d by %d. A matrix of edges has two",
+      "columns, of names or of indices from 1."
+    ), nrow(x), ncol(x))
   }
   if (is.matrix(x) && !is.numeric(x) && !is.logical(x)) {
     fail("An adjacency matrix must be numeric, but this is of type %s.", typeof(x))
@@ -85,15 +110,15 @@ graph_from_adjacency <- function(x) {
 # The entries `i`, `j`, `x` of a dgCMatrix that holds symmetric weights.
 adjacency_entries <- function(x) {
   entries <- Matrix::summary(x)
-  bad <- entries[!is.finite(entries$x) | entries$x < 0, ]
+  bad <- entries[is.na(entries$x) | entries$x < 0, ]
   if (nrow(bad) > 0) {
     fail(
-      "An adjacency matrix must be finite and not negative, but row %d, column %d is %s.",
+      "An adjacency matrix must not be missing or negative, but row %d, column %d is %s.",
       bad$i[1], bad$j[1], bad$x[1]
     )
   }
   mirror <- x[cbind(entries$j, entries$i)]
-  first <- which(abs(entries$x - mirror) > 100 * .Machine$double.eps * entries$x)[1]
+  first <- which(mirror < (1 - 100 * .Machine$double.eps) * entries$x)[1]
   if (!is.na(first)) {
     fail(
       "An adjacency matrix must be symmetric, but row %d, column %d is %s and its mirror is %s.",
@@ -118,6 +143,7 @@ as_general_sparse <- function(x, name) {
 }
 
 with_node_names <- function(graph, nodes) {
+  if (anyNA(nodes)) fail("Node %d of the graph has a missing name.", which(is.na(nodes))[1])
   if (anyDuplicated(nodes)) {
     fail("The graph has two nodes named %s.", quoted(nodes[anyDuplicated(nodes)]))
   }

@@ -13,7 +13,7 @@ is_sound_graph <- function(graph) {
     is_number(graph$size), is.integer(graph$from), is.integer(graph$to), is.double(graph$weight),
     lengths(graph[c("from", "to")]) == length(graph$weight),
     min(graph$from, graph$to, 1) >= 1, max(graph$from, graph$to, 0) <= graph$size,
-    min(graph$weight, 0) >= 0, max(graph$weight, 0) < Inf,
+    min(graph$weight, 0) >= 0,
     is.null(graph$dim) || length(graph$cells) == graph$size && max(graph$cells) <= prod(graph$dim)
   )
 }
@@ -22,6 +22,8 @@ is_sound_graph <- function(graph) {
 # have any, and `unit` says what they are.
 match_graph <- function(graph, size, names, unit = "penalised column") {
   graph <- if (is.null(graph)) default_chain(size) else as_penalty_graph(graph)
+  # spdep numbers the regions that it has no names for.
+  if (isTRUE(graph$numbered) && !any(names %in% graph$nodes)) graph["nodes"] <- list(NULL)
   if (!is.null(graph$nodes) && (!is.null(names) || isTRUE(graph$open))) {
     return(match_graph_names(graph, size, names, unit))
   }
@@ -45,7 +47,10 @@ match_graph_names <- function(graph, size, names, unit) {
   place <- match(graph$nodes, names)
   if (anyNA(place)) {
     absent <- graph$nodes[is.na(place)][1]
-    fail("`graph` has a node %s, but no %s has that name.", quoted(absent), unit)
+    fail(
+      "`graph` has a node %s, but no %s has that name. To go by position, drop one side's names.",
+      quoted(absent), unit
+    )
   }
   twice <- intersect(names[duplicated(names)], graph$nodes)
   if (length(twice) > 0) {

@@ -2,12 +2,18 @@
 
 # `value` in the order of `names`, if both have names, and else as it is. `name` is the argument's,
 # and `unit` says what `names` belong to. Values named in `spare` may be there, and are left out.
-match_names <- function(value, names, name, unit, spare = NULL) {
-  given <- names(value)
+match_by_name <- function(value, names, name, unit, spare = NULL) {
+  given <- element_names(value)
   if (is.null(given) || is.null(names) || identical(given, names)) {
     return(value)
   }
-  value[name_order(given, names, name, unit, spare)]
+  stats::setNames(value[name_order(given, names, name, unit, spare)], names)
+}
+
+# The names of a vector, or of an array that extends along one axis only.
+element_names <- function(value) {
+  long <- which(dim(value) > 1)
+  if (length(dim(value)) < 2) names(value) else if (length(long) == 1) dimnames(value)[[long]]
 }
 
 # The place in `given` of each of `names`.

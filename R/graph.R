@@ -28,7 +28,8 @@ new_graph <- function(size, from, to, weight, nodes = NULL, dim = NULL, cells = 
 #' @param size Whole number: the number of nodes. For `edge_graph()`, `NULL` leaves it to the data:
 #'   nodes past the last one listed have no edges.
 #' @param weights Numeric vector of non-negative edge weights: one for all, or one for each edge.
-#'   With `groups`, it may also have one for each of the `size - 1` pairs of neighbours.
+#'   With `groups`, it may also have one for each of the `size - 1` pairs of neighbours. `Inf` ties
+#'   an edge's ends at every `lambda2`, zero included.
 #' @param groups Vector with a label for each node, such as its chromosome. Neighbours with
 #'   different labels are not joined.
 #' @param dim Whole numbers: the extent of the grid in each dimension. Nodes are in R's column-major
@@ -135,10 +136,21 @@ check_node_indices <- function(value, name, size) {
 
 check_edge_weights <- function(weights, count) {
   if (count > max_edges) fail("The graph has %.0f edges, but the limit is %.0f.", count, max_edges)
-  weights <- check_numbers(weights, "weights", negative = FALSE)
+  weights <- check_penalty_weights(weights, "weights")
   if (length(weights) == 1) weights <- rep(weights, count)
   check_length(weights, "weights", count, "edge")
   weights
+}
+
+# Weights in a penalty. An infinite one is a constraint.
+check_penalty_weights <- function(value, name) {
+  if (!is.numeric(value) && !is.logical(value)) {
+    fail("`%s` must be numeric, but is %s.", name, describe(value))
+  }
+  value <- as.double(value)
+  check_each(is.na(value), value, name, "have no missing values")
+  check_each(value < 0, value, name, "not be negative")
+  value
 }
 
 # Drops self-loops and repeats, keeping the order of the rest.

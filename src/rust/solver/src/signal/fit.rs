@@ -59,11 +59,16 @@ pub fn certify(
 }
 
 /// The optimal runs and, except on a chain, the flows that show them to be so.
-pub(super) fn solve(terms: Terms, edges: Edges, threads: usize) -> Result<(Vec<Run>, Vec<f64>)> {
+pub(super) fn solve(
+    terms: Terms,
+    edges: Edges,
+    start: &[f64],
+    threads: usize,
+) -> Result<(Vec<Run>, Vec<f64>)> {
     match edges {
         Edges::Chain(weights) => Ok((chain::solve(terms, weights, threads)?, Vec::new())),
         Edges::Graph(graph) => {
-            let (values, flows) = divide::solve(terms, graph, &[], threads)?;
+            let (values, flows) = divide::solve(terms, graph, start, threads)?;
             Ok((run_length::encode(values, 0.0)?, flows))
         }
     }
@@ -93,7 +98,12 @@ impl Fitter<'_> {
         let terms = |lambda1| self.problem.terms(lambda1, lambda2, self.monitor);
         let solve = |lambda1| {
             self.problem.ensure_working_memory(self.workers)?;
-            solve(terms(lambda1), self.problem.layout.edges(), self.threads)
+            solve(
+                terms(lambda1),
+                self.problem.layout.edges(),
+                &[],
+                self.threads,
+            )
         };
         let unshrunk = self
             .ratio

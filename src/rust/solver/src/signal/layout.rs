@@ -1,6 +1,7 @@
 //! The graph of a signal, with chains set apart for their direct algorithms.
 
 use super::data::Weights;
+use crate::error::require;
 use crate::graph::{Edge, Graph};
 use crate::{memory, Result};
 
@@ -30,6 +31,15 @@ impl Layout {
         let mut weights = memory::filled(0.0, size.saturating_sub(1))?;
         edges.for_each(|edge| weights[edge.from] += edge.weight);
         Ok(Self::WeightedChain(weights))
+    }
+
+    pub(super) fn check(&self, size: usize) -> Result<()> {
+        let fits = (1..i32::MAX as usize).contains(&size);
+        require(fits, "the signal is empty or too long")?;
+        match self.edges() {
+            Edges::Chain(weights) => weights.check_penalties(size - 1),
+            Edges::Graph(graph) => require(graph.size() == size, "the graph has the wrong size"),
+        }
     }
 
     pub(super) fn edges(&self) -> Edges<'_> {

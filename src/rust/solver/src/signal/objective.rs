@@ -23,13 +23,8 @@ pub struct Problem<'a> {
 impl<'a> Problem<'a> {
     pub fn new(signal: Signal<'a>, factor: Weights<'a>, layout: Layout) -> Result<Self> {
         let size = signal.size();
-        let fits = (1..i32::MAX as usize).contains(&size);
-        require(fits, "the signal is empty or too long")?;
         factor.check_penalties(size)?;
-        match layout.edges() {
-            Edges::Chain(weights) => weights.check_penalties(size - 1)?,
-            Edges::Graph(graph) => require(graph.size() == size, "the graph has the wrong size")?,
-        }
+        layout.check(size)?;
         let scale = force_scale(&signal)?;
         Ok(Self {
             signal,

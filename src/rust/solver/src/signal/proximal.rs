@@ -1,10 +1,10 @@
 //! The signal approximator as a step of other methods: the proximal map of the penalty.
 
 use super::data::{Signal, Weights};
-use super::divide;
+use super::fit::solve;
+use super::layout::Layout;
 use super::objective::{force_scale, Terms};
-use crate::error::require;
-use crate::graph::Graph;
+use super::run_length;
 use crate::work::Monitor;
 use crate::Result;
 
@@ -12,10 +12,10 @@ use crate::Result;
 /// Fused values are exactly equal, and zeros exactly zero.
 ///
 /// `flows` starts empty. It is left holding the force along each arc, from which the next solve on
-/// the same graph begins.
+/// the same graph begins. A chain needs none, and leaves it empty.
 #[allow(dead_code)]
 pub fn proximal(
-    graph: &Graph,
+    layout: &Layout,
     y: &[f64],
     weights: &[f64],
     factor: &[f64],
@@ -23,7 +23,7 @@ pub fn proximal(
     flows: &mut Vec<f64>,
     monitor: &Monitor,
 ) -> Result<Vec<f64>> {
-    require(y.len() == graph.size(), "the graph has the wrong size")?;
+    layout.check(y.len())?;
     let (signal, factor) = (
         &Signal::new(y, Weights::Each(weights))?,
         Weights::Each(factor),
@@ -38,14 +38,14 @@ pub fn proximal(
         scale: force_scale(signal)?,
         monitor,
     };
-    let values;
-    (values, *flows) = divide::solve(terms, graph, flows, 1)?;
-    Ok(values)
+    let runs;
+    (runs, *flows) = solve(terms, layout.edges(), flows, 1)?;
+    run_length::decode(&runs)
 }
 
 #[cfg(test)]
 mod tests {
-    use super::super::{certify, Layout, Problem};
+    use super::super::{certify, Problem};
     use super::*;
     use crate::graph::Edge;
 
@@ -61,17 +61,25 @@ mod tests {
                 weight: rng.f64(),
             };
             let edges: Vec<_> = (0..2 * size).map(edge).collect();
-            let (graph, mut flows) = (Graph::new(size, edges.into_iter()).unwrap(), Vec::new());
+            let layout = || Layout::new(size, edges.iter().copied()).unwrap();
+            let mut flows = Vec::new();
             for _ in 0..5 {
                 let mut draw = |len, low: f64| -> Vec<f64> {
                     (0..len).map(|_| (3.0 * rng.f64() - 1.0).max(low)).collect()
                 };
                 let (y, weights, factor) = (draw(size, -1.0), draw(size, 0.0), draw(size, 0.0));
                 let lambdas = (draw(1, 0.0)[0] / 4.0, draw(1, 0.0)[0]);
-                let values = proximal(&graph, &y, &weights, &factor, lambdas, &mut flows, &monitor);
+                let values = proximal(
+                    &layout(),
+                    &y,
+                    &weights,
+                    &factor,
+                    lambdas,
+                    &mut flows,
+                    &monitor,
+                );
                 let signal = Signal::new(&y, Weights::Each(&weights)).unwrap();
-                let layout = Layout::Graph(graph.clone());
-                let problem = Problem::new(signal, Weights::Each(&factor), layout).unwrap();
+                let problem = Problem::new(signal, Weights::Each(&factor), layout()).unwrap();
                 let kkt = certify(&problem, lambdas, &values.unwrap(), &monitor).unwrap();
                 assert!(kkt < 1e-12, "{seed}: {kkt}");
             }

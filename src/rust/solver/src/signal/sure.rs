@@ -94,7 +94,7 @@ pub fn choose_lambda2(
     let risk = |octave: f64| {
         problem.ensure_working_memory(1)?;
         let terms = problem.terms(lambda1, at(octave), monitor);
-        let point = record(terms, edges, solve(terms, edges, threads)?.0)?;
+        let point = record(terms, edges, solve(terms, edges, &[], threads)?.0)?;
         Ok(point.deviance / noise.powi(2) + 2.0 * point.groups as f64)
     };
     if noise == 0.0 {
