@@ -8,77 +8,104 @@ signatures <- list(
 
 workbook <- "it is a spreadsheet workbook. Save the sheet as CSV or tab-separated text."
 
-damaged <- function(...) {
+damaged <- function(condition = NULL) {
+  if (is_out_of_memory(condition)) stop(condition)
   unreadable("its compressed data is damaged or cut short. Copy or download it again.")
 }
 
-# A `connection`, and the `size` modulo 2^32 that its container promises, if any.
-open_bytes <- function(path, scratch) {
+find_packing <- function(path) {
   if (dir.exists(path)) unreadable("it is a folder.")
   if (!file.exists(path)) unreadable("there is no such file.")
   if (file.access(path, 4) != 0) unreadable("you have no permission to read it.")
   if (file.size(path) == 0) unreadable("it is empty.")
-  path <- normalizePath(path)
   start <- as.integer(bytes_at(path, 0, 4))[1:4]
   starts_with <- function(signature) isTRUE(all(start[seq_along(signature)] == signature))
-  switch(c(names(Filter(starts_with, signatures)), "other")[1],
-    xls = unreadable(workbook),
-    zstd = unreadable("it is compressed with zstd. Unpack it first."),
-    zip = open_zip(path),
-    bzip2 = list(connection = file(unpack_bzip2(path, scratch), "rb")),
-    gzip = list(connection = gzfile(path, "rb"), size = gzip_size(path)),
-    other = list(connection = gzfile(path, "rb"))
-  )
+  packing <- c(names(Filter(starts_with, signatures)), "other")[1]
+  if (packing == "xls") unreadable(workbook)
+  if (packing == "zstd") unreadable("it is compressed with zstd. Unpack it first.")
+  packing
+}
+
+open_bytes <- function(path, packing) {
+  if (packing != "zip") {
+    return(gzfile(normalizePath(path), "rb"))
+  }
+  member <- zip_member(path)
+  tryCatch(unz(normalizePath(path), member$Name, "rb"), error = damaged, warning = damaged)
+}
+
+# The next block, which is short at the end.
+read_bytes <- function(connection) {
+  tryCatch(readBin(connection, "raw", block_bytes), error = damaged, warning = damaged)
 }
 
 bytes_at <- function(path, offset, count) {
-  using(file(path, "rb", raw = TRUE), function(connection) {
+  using(file(normalizePath(path), "rb", raw = TRUE), function(connection) {
     seek(connection, max(offset, 0))
     readBin(connection, "raw", count)
   })
 }
 
-gzip_size <- function(path) {
-  sum(as.integer(bytes_at(path, file.size(path) - 4, 4))[1:4] * 256^(0:3), na.rm = TRUE)
-}
-
-open_zip <- function(path) {
+zip_member <- function(path) {
   members <- tryCatch(utils::unzip(path, list = TRUE), error = damaged, warning = damaged)
   if (any(members$Name %in% c("[Content_Types].xml", "content.xml"))) unreadable(workbook)
   members <- members[!grepl("/$|^__MACOSX/", members$Name, useBytes = TRUE), ]
   if (nrow(members) != 1) {
     unreadable("it is an archive of %s. Unpack it first.", counted(nrow(members), "file"))
   }
-  connection <- tryCatch(unz(path, members$Name, "rb"), error = damaged, warning = damaged)
-  list(connection = connection, size = members$Length %% 2^32)
+  members
 }
 
-# Parallel compressors write many streams, and `memDecompress()` reads only one.
-unpack_bzip2 <- function(path, scratch) {
-  bytes <- bytes_at(path, 0, file.size(path))
-  first_block <- c(bytes[1:4], charToRaw("1AY&SY"))
-  starts <- unique(c(1, grepRaw(first_block, bytes, fixed = TRUE, all = TRUE), length(bytes) + 1))
-  using(file(scratch, "wb"), function(connection) {
-    for (stream in seq_along(starts[-1])) {
-      packed <- bytes[starts[stream]:(starts[stream + 1] - 1)]
-      writeBin(tryCatch(memDecompress(packed, "bzip2"), error = damaged), connection)
-    }
-  })
-  scratch
-}
-
-# A function that gives the next block of bytes, which is short at the end.
-byte_blocks <- function(connection, size) {
-  total <- 0
-  last <- raw()
-  function() {
-    bytes <- tryCatch(readBin(connection, "raw", block_bytes), error = damaged, warning = damaged)
-    total <<- total + length(bytes)
-    if (length(bytes) > 0) last <<- bytes[length(bytes)]
-    if (length(bytes) < block_bytes && !is.null(size) && total %% 2^32 != size) {
-      # A file of many members, as from bgzip, gives the size of only the last.
-      if (size > total || !identical(last, charToRaw("\n"))) damaged()
-    }
-    bytes
+# The number of lines. Unpacking is far quicker than parsing, so this pass refuses early a file
+# that is too large or not whole.
+survey_file <- function(path, packing) {
+  if (packing == "bzip2") {
+    path <- sealed_copy(path)
+    on.exit(unlink(path))
   }
+  using(open_bytes(path, packing), function(connection) {
+    lines <- size <- 0
+    ending <- raw()
+    repeat {
+      bytes <- read_bytes(connection)
+      size <- size + length(bytes)
+      ending <- utils::tail(c(ending, utils::tail(bytes, length(seal))), length(seal))
+      lines <- lines + count_line_ends(bytes)
+      check_size(lines)
+      if (length(bytes) < block_bytes) break
+    }
+    if (!is_whole(path, packing, size, ending)) damaged()
+    lines
+  })
+}
+
+count_line_ends <- function(bytes) {
+  count <- length(grepRaw("\n", bytes, fixed = TRUE, all = TRUE))
+  if (count == 0) count <- length(grepRaw("\r", bytes, fixed = TRUE, all = TRUE))
+  if (count == 0 && length(bytes) == block_bytes) unreadable(long_line)
+  count
+}
+
+# bzip2 records no size. But a stream put after the file's own is reached only if they are sound.
+seal <- charToRaw("end of the bzip2 streams")
+
+sealed_copy <- function(path) {
+  copy <- tempfile()
+  if (!file.copy(path, copy, copy.mode = FALSE)) unreadable("the temporary folder is full.")
+  using(file(copy, "ab", raw = TRUE), function(to) writeBin(memCompress(seal, "bzip2"), to))
+  copy
+}
+
+# Whether the `size` and `ending` of the unpacked bytes are what their packing promises.
+is_whole <- function(path, packing, size, ending) {
+  switch(packing,
+    bzip2 = identical(ending, seal),
+    zip = size %% 2^32 == zip_member(path)$Length %% 2^32,
+    gzip = {
+      stated <- sum(as.integer(bytes_at(path, file.size(path) - 4, 4)[1:4]) * 256^(0:3))
+      # A file of many members, as from bgzip, gives the size of only the last.
+      size %% 2^32 == stated || (stated <= size && identical(rev(ending)[1], charToRaw("\n")))
+    },
+    other = TRUE
+  )
 }

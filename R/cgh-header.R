@@ -1,49 +1,4 @@
-# Finds the table in a text: its header, its separator, and what its columns are.
-
-# What each column may be called, once in lower case and stripped of all but letters and digits.
-# Where a file has several for one role, the earlier pattern wins.
-unit_suffix <- "(in)?(bp|kb|mb)?(hg[0-9]+|grch[0-9]+)?"
-role_patterns <- list(
-  chromosome = c("chr(om(osome)?)?(name|id|no|number)?", "seqnames?|contig|scaffold|ch"),
-  start = paste0(c(
-    "((chr|chrom|loc|pos|position|bin)?(start|begin)(pos|position)?)",
-    "((physical|chr|chrom|chromosomal|genomic|map|bp|kb)?(pos|position))",
-    "(maploc|mapinfo|location|coordinate|bp|kb|mb)"
-  ), unit_suffix),
-  end = paste0("(chr|chrom|loc|pos|position|bin)?(end|stop)(pos|position)?", unit_suffix),
-  locus = "systematicname|locus|region",
-  log2 = c(
-    "log2(r|ratios?|fc)?", "logrratio|lrr|logr|logratios?", "log10(ratio)?",
-    "ratio|copynumber|cn|value"
-  ),
-  weight = "weights?",
-  sample = c("sampleid", "sample", "samplename", "patient(id)?|profileid|array(id)?", "id"),
-  probe = c("snpname|probe(name|id|setid)?|snp(id)?|marker(name|id)?|clone(name|id)?", "name"),
-  gene = "genes?(name|symbol)?s?|(hugo|hgnc)?symbol",
-  control = "controltype",
-  count = "nummark(ers)?|n(um|umberof)?probes|probes|nbrofloci|nmarkers"
-)
-
-plain_names <- function(names) {
-  tolower(gsub("[^\\p{L}\\p{N}]", "", names, perl = TRUE))
-}
-
-# The index of the column for each role that has one. The user's `columns` come first.
-column_roles <- function(names, columns = NULL) {
-  plain <- plain_names(names)
-  roles <- vapply(columns, match_names, integer(1), names = names)
-  for (role in setdiff(names(role_patterns), names(roles))) {
-    found <- unlist(lapply(sprintf("^(%s)$", role_patterns[[role]]), grep, plain, perl = TRUE))
-    roles[role] <- setdiff(found, roles)[1]
-  }
-  as.list(roles[!is.na(roles)])
-}
-
-# Exact names first, then those that differ only in case.
-match_names <- function(wanted, names) {
-  exact <- match(wanted, names)
-  ifelse(is.na(exact), match(tolower(wanted), tolower(names)), exact)
-}
+# Finds the table in a text: its header and its separator.
 
 split_lines <- function(text) {
   strsplit(text, "\n", fixed = TRUE)[[1]]
@@ -62,11 +17,43 @@ trim <- function(text) {
 }
 
 separators <- c("\t", ",", ";", "|", " ")
-remark_pattern <- "^\"?(#|(track|browser)\\s|```)"
+# Comments, UCSC's track lines, code fences, SAM headers and GEO's metadata.
+remark_pattern <- paste0(
+  "^\"?(#|(track|browser)\\s|```|@(HD|SQ|RG|PG|CO)\\W+[A-Z]{2}:|",
+  "[!^](?i:series|sample|platform)(_| =))"
+)
 blank_pattern <- "^[\\s,;|\"]*$"
 
 content_lines <- function(lines) {
   grep(paste0(remark_pattern, "|", blank_pattern), lines, perl = TRUE, invert = TRUE)
+}
+
+# Group 1 of `pattern` in each of the remarks `lines`, however a spreadsheet saved them, or NA.
+named_in <- function(lines, pattern, sep) {
+  if (is.null(pattern)) {
+    return(NULL)
+  }
+  lines <- gsub("\"", "", lines[!startsWith(lines, "@SQ")], fixed = TRUE)
+  trim(captured(pattern, if (sep == " ") lines else chartr(sep, "\t", lines)))
+}
+
+# A header must name all of the user's `columns`, and those that place a row or name a probe.
+is_table_header <- function(names, options) {
+  roles <- names(column_roles(names, options$columns))
+  has <- function(...) all(c(...) %in% roles)
+  placed <- has("chromosome", "start", if (options$kind == "segments") "end") || has("locus")
+  has_values <- any(
+    has("log2"), says_log(names), plain_names(names) == "idref", !is.null(options$map)
+  )
+  has(names(options$columns)) && (placed || all(options$kind == "probes", has("probe"), has_values))
+}
+
+find_table <- function(lines, options) {
+  table <- find_header(lines, function(names) is_table_header(names, options))
+  # The words of a title can pass for a header.
+  doubtful <- is.null(options$columns) && (is.null(table) || table$sep == " ")
+  headless <- if (doubtful) find_headless(lines)
+  if (is.null(table) || isTRUE(headless$sep != " ")) headless else table
 }
 
 # The first of `lines` that `is_header(fields)` accepts: a list of the column `names`, the `sep`,
@@ -121,33 +108,55 @@ count_fields <- function(lines, sep) {
   nchar(lines, "bytes") - nchar(gsub(sep, "", lines, fixed = TRUE), "bytes") + 1L
 }
 
-# The same for bedGraph, which has no header: a label, two positions and a value.
-find_bedgraph <- function(lines) {
+# The same for the formats that are read by position, with the `row` that its first row matches.
+find_headless <- function(lines) {
   rows <- content_lines(lines)
+  layouts <- Filter(length, lapply(file_formats, `[[`, "row"))
   for (index in utils::head(rows, 10)) {
     for (sep in separators) {
-      above <- lines[rows[rows < index]]
-      titles_only <- all(count_fields(above, sep) < 4 | endsWith(above, sep))
-      if (titles_only && is_bedgraph_row(split_fields(lines[index], sep))) {
-        return(list(
-          names = c("chromosome", "start", "end", "value"), sep = sep, skip = index - 1,
-          preamble = lines[seq_len(index - 1)], headless = TRUE
-        ))
+      row <- Find(function(row) fits_row(split_fields(lines[index], sep), row), layouts)
+      names <- if (!is.null(row)) headless_names(row, lines[rows[rows < index]], sep)
+      if (!is.null(names)) {
+        preamble <- lines[seq_len(index - 1)]
+        return(list(names = names, sep = sep, skip = index - 1, preamble = preamble, row = row))
       }
     }
   }
   NULL
 }
 
-is_bedgraph_row <- function(fields) {
-  length(fields) >= 4 && all(grepl("^[0-9]", fields[2:3])) && !any(nzchar(fields[-(1:4)]))
+fits_row <- function(fields, row) {
+  own <- seq_along(row)
+  length(fields) >= length(row) && !any(nzchar(fields[-own])) &&
+    all(mapply(grepl, sprintf("^(%s)$", row), fields[own], ignore.case = TRUE))
 }
 
-# The header of the first block, with the block's remaining text as `body`.
-locate_table <- function(text, find, advice) {
-  if (is.null(text) || !grepl("[^[:space:]]", text, perl = TRUE)) unreadable("it is empty.")
-  lines <- split_lines(text)
-  table <- find(utils::head(lines, 5000))
+# Only titles may stand `above` the first row, or else the header of a .seg file, which may use
+# any words. Its last columns keep those that are known, in case they are in another order.
+headless_names <- function(row, above, sep) {
+  above <- above[count_fields(above, sep) >= 4 & !endsWith(above, sep)]
+  if (length(above) == 0) {
+    return(names(row))
+  }
+  header <- split_fields(above[1], sep)
+  if (length(above) == 1 && names(row)[1] == "ID" && length(header) == length(row) &&
+    !has_number(above)) {
+    known <- setdiff(c(unlist(column_roles(header)), which(says_log(header))), 1:4)
+    replace(names(row), known, header[known])
+  }
+}
+
+# The table that `find(lines)` sees at the start of the text, with the rest of its block as `body`.
+locate_table <- function(next_block, find, advice) {
+  lines <- character()
+  # A SAM header has a line for each contig, and may fill several blocks.
+  while (sum(!startsWith(lines, "@")) < 2 && length(lines) < 1e6) {
+    text <- next_block()
+    if (is.null(text)) break
+    lines <- c(lines, split_lines(text))
+  }
+  if (!any(grepl("\\S", lines, perl = TRUE))) unreadable("it is empty.")
+  table <- find(utils::head(lines, 5000 + sum(startsWith(lines, "@SQ"))))
   if (is.null(table)) {
     shown <- c(content_lines(lines), 1)
     unreadable("%s Line %d is %s.", advice, shown[1], quoted(substr(lines[shown[1]], 1, 120)))

@@ -1,32 +1,51 @@
 # Gives each row of a file its chromosome, start and end.
 
-# The `columns` of the rows that have a place, the lines of `short` rows, and the lines that were
-# `left_out`, by reason.
-read_placed_rows <- function(table, next_block, map) {
-  roles <- table$roles
-  source <- place_source(roles, map)
+# The `columns` of the rows that have a place, and the `lines` of those that were left out or
+# short, by reason.
+read_rows <- function(table, next_block, map) {
   values <- stats::setNames(as.list(table$values), paste0("value", seq_along(table$values)))
-  plan <- c(roles[names(roles) %in% c(source, "sample", "weight", "gene", "control")], values)
-  left_out <- list()
-  tidy <- function(rows, line) {
-    if (!is.null(rows$locus)) rows[c("chromosome", "start", "end")] <- split_locus(rows$locus)
-    if (!is.null(rows$probe)) {
-      rows[c("chromosome", "start")] <- take_rows(map[-1], match(rows$probe, map$probe))
-    }
-    reason <- reasons_to_leave_out(rows, names(values))
-    for (why in setdiff(unique(reason), c(NA, "empty"))) {
-      left_out[[why]] <<- c(left_out[[why]], line[which(reason == why)])
+  extras <- c("sample", "weight", "gene", "control", if (table$kind == "segments") "count")
+  plan <- c(table$roles[names(table$roles) %in% c(place_source(table$roles, map), extras)], values)
+  lines <- list()
+  tracks <- list(line = 0, name = named_in(table$preamble, track_name, table$sep))
+  tracks$name <- c(rev(stats::na.omit(tracks$name)), sole_sample(table))[1]
+  tidy <- function(rows, block) {
+    rows <- place_rows(rows, map)
+    reason <- reasons_to_leave_out(rows, table$format$unmapped)
+    found <- c(split(block$line, reason), list(short = block$short, totals = block$totals))
+    for (why in names(found)) lines[[why]] <<- c(lines[[why]], found[[why]])
+    if (table$format$tracks) {
+      tracks <<- add_tracks(tracks, block$tracks, table$sep)
+      rows$sample <- tracks$name[findInterval(block$line, tracks$line)]
     }
     rows[c("locus", "probe", "control")] <- NULL
     if (!all(is.na(reason))) rows <- lapply(rows, `[`, is.na(reason))
-    check_placed_rows(rows, line[is.na(reason)], table$zero_based)
+    check_placed_rows(rows, block$line[is.na(reason)], table)
   }
-  labels <- c("chromosome", "sample", "locus", "probe", "gene")
-  read <- read_columns(table, next_block, plan, labels, tidy)
-  if (length(read$columns$start) == 0) {
-    unreadable(if (is.null(map)) "no row has a position." else "`map` has none of its probes.")
+  columns <- read_columns(table, next_block, plan, tidy)
+  if (length(tracks$line) == 1 && table$format$tracks) columns$sample <- NULL
+  if (table$kind == "probes" && length(columns$start) == 0) {
+    unreadable("it has no rows with a position%s.", if (is.null(map)) "" else " in `map`")
   }
-  c(read, list(left_out = left_out))
+  if (table$kind == "segments") {
+    check_rows(lines$short > 0, lines$short, "too few fields")
+    check_rows(lines$unplaced > 0, lines$unplaced, "no chromosome or start")
+  }
+  list(columns = columns, lines = Filter(length, lines))
+}
+
+add_tracks <- function(tracks, found, sep) {
+  names <- named_in(as.character(found$text), track_name, sep)
+  check_rows(is.na(names), found$line, "a further track with no name. Give it `name=`")
+  list(line = c(tracks$line, found$line), name = c(tracks$name, names))
+}
+
+place_rows <- function(rows, map) {
+  if (!is.null(rows$locus)) rows[c("chromosome", "start", "end")] <- split_locus(rows$locus)
+  if (!is.null(rows$probe)) {
+    rows[c("chromosome", "start")] <- take_rows(map[-1], match(rows$probe, map$probe))
+  }
+  rows
 }
 
 # The roles from which a row gets its place.
@@ -59,62 +78,41 @@ split_locus <- function(locus) {
 }
 
 # NA for a row to keep.
-reasons_to_leave_out <- function(rows, values) {
+reasons_to_leave_out <- function(rows, unmapped) {
   reason <- rep(NA_character_, length(rows$start))
   labels <- unique(rows$chromosome)
-  nameless <- rows$chromosome %in% labels[is_missing_text(labels)]
-  unplaced <- which(nameless | is.na(rows$start))
-  reason[unplaced] <- "with no position"
-  totals <- labels[grepl("^(grand )?(totals?|sum|mean|average):?$", labels, ignore.case = TRUE)]
-  reason[rows$chromosome %in% totals] <- "of totals"
-  reason[which(rows$control != 0)] <- "of control probes"
-  telling <- names(rows) %in% c("chromosome", "start", "locus", "probe", values)
-  cells <- take_rows(rows[telling], unplaced)
-  reason[unplaced[Reduce(`&`, lapply(cells, is.na))]] <- "empty"
+  unplaced <- which(rows$chromosome %in% labels[is_missing_text(labels)] | is.na(rows$start))
+  if (unmapped) reason[which(rows$chromosome == "0" | rows$start == 0)] <- "unmapped"
+  reason[unplaced] <- "unplaced"
+  reason[which(rows$control != 0)] <- "control"
+  reason[unplaced[Reduce(`&`, lapply(take_rows(rows, unplaced), is_missing_text))]] <- "empty"
   reason
 }
 
-# Checks the rows, and makes their positions 1-based and inclusive.
-check_placed_rows <- function(rows, line, zero_based) {
+# Checks the rows, and makes their positions 1-based and inclusive and their missing values NA.
+check_placed_rows <- function(rows, line, table) {
   if (is.null(rows$end)) rows$end <- rows$start
   check_rows(is.na(rows$end), line, "a start but no end")
-  check_rows(rows$start < 0 | rows$end > 1e15, line, "a negative or enormous position")
-  check_rows(rows$end < rows$start, line, "an end before its start")
+  huge <- rows$start > 1e15 | rows$end > 1e15
+  check_rows(rows$start < 0 | huge, line, "a negative or enormous position")
+  check_rows(table$kind == "probes" & rows$end < rows$start, line, "an end before its start")
   check_rows(is.na(rows$sample), line, "no sample name")
-  check_rows(!is.finite(rows$weight) | rows$weight < 0, line, "a missing or negative weight")
-  for (values in rows[startsWith(names(rows), "value")]) {
+  no_count <- rows$count < 0 | rows$count > .Machine$integer.max | rows$count %% 1 != 0
+  check_rows(no_count, line, "a number of probes that is not a count")
+  for (name in grep("^value", names(rows), value = TRUE)) {
+    values <- rows[[name]]
     check_rows(values > 1e8 & values < Inf, line, "a value too large for a copy number or ratio")
+    if (!is.null(table$format$missing)) rows[[name]][values %in% table$format$missing] <- NA
   }
-  if (zero_based) {
+  # A bin with no value needs no weight.
+  if (anyNA(rows$weight)) {
+    empty <- Reduce(`&`, lapply(rows[startsWith(names(rows), "value")], is.na))
+    rows$weight[empty & is.na(rows$weight)] <- 0
+  }
+  check_rows(!is.finite(rows$weight) | rows$weight < 0, line, "a missing or negative weight")
+  if (table$zero_based) {
+    rows$end <- rows$end + (rows$end == rows$start)
     rows$start <- rows$start + 1
-    rows$end <- pmax(rows$end, rows$start)
   }
   rows
-}
-
-# A marker map as a data frame of `probe`, `chromosome` and `start`.
-read_map <- function(map, encoding) {
-  needed <- c("probe", "chromosome", "start")
-  has_needed <- function(names) all(needed %in% names(column_roles(names)))
-  advice <- "needs columns such as Name, Chr and Position."
-  if (is.character(map) && length(map) == 1) {
-    map <- read_text(map, encoding, function(next_block) {
-      find <- function(lines) find_header(lines, has_needed)
-      table <- c(locate_table(next_block(), find, paste("a marker map", advice)), dec = ".")
-      plan <- column_roles(table$names)[needed]
-      list2DF(read_columns(table, next_block, plan, needed[1:2], function(rows, line) rows)$columns)
-    })
-  }
-  if (!is.data.frame(map) || !has_needed(names(map))) fail("`map` %s", advice)
-  map <- stats::setNames(as.list(map)[unlist(column_roles(names(map))[needed])], needed)
-  if (!is.numeric(map$start)) fail("`map` must have numbers as its positions.")
-  map <- list2DF(list(
-    probe = as.character(map$probe), chromosome = as.character(map$chromosome),
-    start = as.double(map$start)
-  ))
-  map <- take_rows(map, !is.na(map$probe) & data.table::rowidv(map) == 1)
-  if (anyDuplicated(map$probe)) {
-    fail("`map` gives two places for %s. Keep one.", quoted(map$probe[anyDuplicated(map$probe)]))
-  }
-  map
 }

@@ -9,7 +9,8 @@ probe_columns <- c("sample", "chromosome", "start", "end", "log2", "weight")
 #' @param log2 Log2 ratios: a numeric vector, or a matrix or data frame with a row for each probe
 #'   and a column for each sample. `NA` is missing. Or, with no other argument, a `CNA` object from
 #'   DNAcopy, or a data frame with columns `chromosome`, `start` and `log2`, and optionally
-#'   `sample`, `end` and `weight`.
+#'   `sample`, `end`, `weight` and `gene`. Or a `GRanges` or `RangedSummarizedExperiment`, whose
+#'   ranges may have the metadata columns `weight` and `gene`, and in a `GRanges` `sample`.
 #' @param chromosome Vector with a label for each probe, or one for all.
 #' @param position Numeric vector with the start of each probe, in any unit and any order.
 #' @param ... Must be empty.
@@ -17,36 +18,50 @@ probe_columns <- c("sample", "chromosome", "start", "end", "log2", "weight")
 #' @param weights Numeric vector of non-negative weights, one for each probe, or a matrix like
 #'   `log2`. A probe with twice the weight has half the variance.
 #' @param samples Character vector of sample names. By default, the column names of `log2`.
+#' @param assay Character: the assay of a `RangedSummarizedExperiment`, or the metadata columns of a
+#'   `GRanges`, with the log2 ratios. By default, those with a name such as `log2` or `logR`, or
+#'   else the only assay, or each numeric column as a sample.
 #' @return A data frame with a row for each sample and probe, and columns `sample`, `chromosome`
-#'   (both character), `start`, `end`, `log2` and `weight`. Samples keep their order. Within each,
-#'   rows are sorted by chromosome (2 before 10, X after both) and position.
+#'   (both character), `start`, `end`, `log2`, `weight` and, if given, `gene`. Samples keep their
+#'   order. Within each, rows are sorted by chromosome (2 before 10, X after both) and position.
 #' @examples
 #' as_cgh(c(0.1, -0.2, 0.6), chromosome = c("chr10", "chr2", "chr2"), position = c(50, 900, 200))
 #' @export
 as_cgh <- function(log2, chromosome, position, ..., end = position, weights = NULL,
-                   samples = NULL) {
+                   samples = NULL, assay = NULL) {
   check_dots_empty(...)
-  if (missing(chromosome) && missing(position) && is.data.frame(log2)) {
+  placed <- c(!missing(chromosome), !missing(position))
+  if (is_ranges(log2)) {
+    if (any(placed)) fail("`log2` has its own ranges. Leave out `chromosome` and `position`.")
+    return(probes_from_ranges(log2, "log2", assay, samples, weights))
+  }
+  if (!is.null(assay)) fail("`assay` applies only to a GRanges or a RangedSummarizedExperiment.")
+  if (!any(placed) && is.data.frame(log2)) {
     return(check_probes(log2, "log2"))
   }
-  if (missing(chromosome) || missing(position)) {
+  if (!all(placed)) {
     fail("`chromosome` and `position` are both needed, to place each value of `log2`.")
   }
   values <- sample_columns(log2, samples)
+  check_probes(stack_probes(values, chromosome, position, end, weights), NULL)
+}
+
+# A row for each probe of each of the samples in the list `values`.
+stack_probes <- function(values, chromosome, position, end, weights) {
   size <- length(values[[1]])
   if (length(chromosome) == 1) chromosome <- rep(chromosome, size)
   check_length(chromosome, "chromosome", size, "probe")
   if (!identical(dim(weights), c(size, length(values)))) {
     weights <- rep(check_weights(weights, "weights", size, "probe"), length(values))
   }
-  check_probes(list2DF(list(
+  list2DF(list(
     sample = rep(names(values), each = size),
     chromosome = rep(check_text(chromosome, "chromosome"), length(values)),
     start = rep(check_numbers(position, "position", size, "probe"), length(values)),
     end = rep(check_numbers(end, "end", size, "probe"), length(values)),
     log2 = unlist(values, use.names = FALSE),
     weight = check_numbers(weights, "weights", negative = FALSE)
-  )), NULL)
+  ))
 }
 
 # A named list with the values of each sample.
@@ -73,6 +88,9 @@ check_text <- function(value, name) {
   as.character(value)
 }
 
+# CNVkit's names for bins that are in no gene.
+no_gene <- c(NA, "", "-", ".", "Antitarget", "Background", "CGH")
+
 check_genes <- function(value, name) {
   if (!is.atomic(value)) fail("`%s` must be a vector of labels, but is %s.", name, describe(value))
   as.character(value)
@@ -89,8 +107,11 @@ check_ratios <- function(value, name) {
   value
 }
 
-# A sound and sorted table of probes, from a user's data frame or CNA object called `name`.
+# A sound and sorted table of probes, from a user's data frame or object called `name`.
 check_probes <- function(x, name = "x") {
+  if (is_ranges(x)) {
+    return(probes_from_ranges(x, name))
+  }
   if (inherits(x, "CNA")) {
     return(probes_from_cna(x, name))
   }

@@ -1,62 +1,51 @@
 # Reading files of segments.
 
-#' @rdname write_seg
+#' Read segments
+#'
+#' Reads the segments that [write_seg()], [write_cns()] or another program wrote, with the same
+#' tolerance as [read_cgh()]. A message says what was converted or left out. Where more than one
+#' column could hold the level, or its scale is in doubt, the error names the argument that settles
+#' it.
+#'
+#' | Source | The level |
+#' |---|---|
+#' | `.seg` of DNAcopy, IGV, GISTIC, TCGA or QDNAseq | `seg.mean`, or the like |
+#' | `.seg` with no header, or with unknown names | the last of five or six columns |
+#' | CNVkit `.cns` | `log2`; starts are 0-based |
+#' | GATK `modelFinal.seg`, `called.seg` | `LOG2_COPY_RATIO_POSTERIOR_50`, `MEAN_LOG2_COPY_RATIO` |
+#' | ichorCNA `.seg`, `.seg.txt` | `median`, `seg.median.logR` |
+#' | WisecondorX `_segments.bed` | `ratio` |
+#' | Any table with chromosome, start and end | the one column that can be it |
+#'
+#' @inheritParams read_cgh
+#' @param columns Named character vector of columns that are not recognised by their names, such as
+#'   `c(mean = "cnlr.median")`. The roles are `sample`, `chromosome`, `start`, `end`, `probes` and
+#'   `mean`.
+#' @return A data frame of class `cgh_segments` with `sample`, `chromosome`, `start` and `end`
+#'   (1-based, inclusive), `probes` (`NA` if the file has no count) and `mean` (a log2 ratio), in
+#'   the order of the files.
+#' @examples
+#' file <- tempfile(fileext = ".seg")
+#' writeLines(c("Sample,Chr,Start,End,raw,adjusted", "T1,17,37000001,38500000,1.6,2.1"), file)
+#' read_seg(file, columns = c(mean = "adjusted"))
 #' @export
-read_seg <- function(file, encoding = NULL) {
-  read_text(file, encoding, function(next_block) {
-    table <- locate_table(
-      next_block(), function(lines) find_header(lines, is_segment_header),
-      "no header names a chromosome, a start and an end column."
-    )
-    plan <- segment_columns(table$names)
-    table$dec <- decimal_mark(preview_cells(table)[plan$mean])
-    is_cns <- is.null(plan$sample) && plain_names(table$names[plan$mean]) == "log2"
-    read <- read_columns(table, next_block, plan, c("sample", "chromosome"), check_segment_rows)
-    if (length(read$short) > 0) unreadable("line %.0f has too few fields.", read$short[1])
-    segments <- read$columns
-    size <- length(segments$start)
-    segments$start <- segments$start + is_cns
-    backwards <- sum(segments$end < segments$start)
-    if (backwards > 0) {
-      caution("In %s, the end is before the start in %s.", quoted(file), counted(backwards, "row"))
-    }
-    list2DF(list(
-      sample = if (is.null(plan$sample)) rep(file_stem(file), size) else segments$sample,
-      chromosome = segments$chromosome, start = segments$start, end = segments$end,
-      probes = if (is.null(plan$count)) rep(NA_integer_, size) else as.integer(segments$count),
-      mean = segments$mean
-    ))
-  })
+read_seg <- function(file, encoding = NULL, ..., columns = NULL,
+                     scale = c("auto", "log2", "log10", "ratio", "copies"), zero.based = NULL) {
+  check_dots_empty(...)
+  roles <- c(probes = "count", mean = "log2", stats::setNames(nm = probe_columns[1:5]))
+  options <- list(
+    kind = "segments", columns = check_columns(columns, roles), scale = scale,
+    zero.based = zero.based, encoding = encoding
+  )
+  structure(read_tables(file, options, as_segments), class = c("cgh_segments", "data.frame"))
 }
 
-is_segment_header <- function(names) {
-  all(c("chromosome", "start", "end") %in% names(column_roles(names)))
-}
-
-# Where names do not say, the sample comes first and the value last, as IGV reads them.
-segment_columns <- function(names) {
-  roles <- column_roles(names)
-  plan <- roles[intersect(c("sample", "chromosome", "start", "end", "count"), names(roles))]
-  free <- setdiff(which(nzchar(names)), unlist(plan))
-  named <- which(plain_names(names) %in% c("segmean", "segmentmean", "mean"))
-  plan$mean <- c(named, roles$log2, rev(free[free > plan$end]), NA)[1]
-  if (is.na(plan$mean)) unreadable("it has no column of segment means.")
-  if (is.null(plan$sample) && (plan$chromosome - 1) %in% setdiff(free, plan$mean)) {
-    plan$sample <- plan$chromosome - 1L
+as_segments <- function(rows, table) {
+  backwards <- sum(rows$end < rows$start)
+  if (backwards > 0) {
+    file <- quoted(table$file)
+    caution("In %s, the end is before the start in %s.", file, counted(backwards, "row"))
   }
-  plan
-}
-
-check_segment_rows <- function(rows, line) {
-  filled <- !Reduce(`&`, lapply(rows, is_missing_text))
-  rows <- lapply(rows, `[`, filled)
-  line <- line[filled]
-  check_rows(is.na(rows$sample), line, "no sample name")
-  placed <- !is_missing_text(rows$chromosome) & is.finite(rows$start) & is.finite(rows$end)
-  check_rows(!placed, line, "no chromosome, start or end")
-  if (!is.null(rows$count)) {
-    wrong <- rows$count < 0 | rows$count > .Machine$integer.max | rows$count != round(rows$count)
-    check_rows(wrong, line, "a number of probes that is not a count")
-  }
-  rows
+  count <- if (is.null(rows$count)) rep(NA, nrow(rows)) else rows$count
+  list2DF(c(rows[probe_columns[1:4]], list(probes = as.integer(count), mean = rows$log2)))
 }

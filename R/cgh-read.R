@@ -6,16 +6,20 @@
 #' what was converted or left out. Where the file is ambiguous, the error names the argument that
 #' settles it.
 #'
-#' | Format | Recognised by | Converted |
+#' | Source | Files | Converted |
 #' |---|---|---|
-#' | CNVkit `.cnr` | `chromosome start end gene log2` | 0-based starts |
-#' | IGV `.cn` | `SNP Chromosome PhysicalPosition` | 0-based positions; copy numbers |
-#' | IGV `.igv` | chromosome, start, end and a label, then samples | 0-based, unless `coords=1` |
-#' | bedGraph | four columns and no header | 0-based starts |
-#' | QDNAseq | `feature chromosome start end` | |
-#' | PennCNV | columns that end in `.Log R Ratio` | |
-#' | Illumina final report | `SNP Name`, `Log R Ratio` | positions from `map`, if it has none |
-#' | Agilent Feature Extraction | `SystematicName`, `LogRatio` | log10; controls left out |
+#' | CNVkit | `.cnr` | 0-based starts |
+#' | GATK | `denoisedCR.tsv`, and gCNV's denoised copy ratios | gCNV's copy numbers |
+#' | Control-FREEC | `_ratio.txt` | linear ratios; -1 is missing |
+#' | ichorCNA | `.correctedDepth.txt`, `.cna.seg` | |
+#' | WisecondorX | `_bins.bed` | |
+#' | QDNAseq | `.tsv`, `.igv`, `.bed` | 0-based starts in `.bed` |
+#' | IGV | `.cn`, `.igv` | 0-based, unless `coords=1`; copy numbers in `.cn` |
+#' | UCSC | bedGraph, with a sample for each track | 0-based starts |
+#' | Illumina, PennCNV | final reports, signal files | unmapped probes left out |
+#' | Agilent | Feature Extraction | log10; controls left out |
+#' | NimbleGen, ChAS | text exports | |
+#' | GEO | `ID_REF`, then samples | positions from `map` |
 #' | Any table | chromosome, position, and a column for each sample or `sample` and `log2` | |
 #'
 #' A file may be compressed (gzip, bzip2, xz or zip), be in UTF-8, UTF-16 or Windows-1252, have any
@@ -26,6 +30,9 @@
 #' with no chromosome or position are left out. A file with one unnamed column of values gives its
 #' own name, less the extension, to the sample.
 #'
+#' A file may have 50 million rows, or as many as `options(fusedpath.max.rows = )` allows. One with
+#' more, or too many for the free memory, is refused before it is parsed.
+#'
 #' @param file Character vector of paths. The samples of all files are joined. Its names, if any,
 #'   name the samples of files that have only one.
 #' @param ... Must be empty.
@@ -33,7 +40,7 @@
 #'   sample of each row, the samples to keep.
 #' @param columns Named character vector of columns that are not recognised by their names, such as
 #'   `c(chromosome = "LG", start = "cM")`. The roles are `chromosome`, `start`, `end`, `log2`,
-#'   `weight`, `sample` and `probe`.
+#'   `weight`, `sample`, `probe` and `gene`.
 #' @param scale String: the scale of the file's values. `"ratio"` has 1 as neutral, and `"copies"`
 #'   has 2.
 #' @param zero.based Logical. Whether positions count from 0, with the end excluded. By default,
@@ -42,7 +49,7 @@
 #'   a table, with columns for the probe's name, chromosome and position.
 #' @param encoding String: a name from [iconvlist()], such as `"GBK"`.
 #' @return A data frame as from [as_cgh()], with columns `sample`, `chromosome`, `start` and `end`
-#'   (1-based, inclusive), `log2` and `weight`.
+#'   (1-based, inclusive), `log2` and `weight`, and `gene` if the file names genes.
 #' @seealso [read_seg()] reads segments.
 #' @examples
 #' file <- tempfile(fileext = ".csv")
@@ -53,124 +60,60 @@ read_cgh <- function(file, ..., samples = NULL, columns = NULL,
                      scale = c("auto", "log2", "log10", "ratio", "copies"), zero.based = NULL,
                      map = NULL, encoding = NULL) {
   check_dots_empty(...)
-  if (!is.character(file) || length(file) == 0) check_path(file)
   if (!is.null(samples) && length(samples) == 0) fail("`samples` must name at least one.")
+  roles <- c(stats::setNames(nm = c(probe_columns, "probe", "gene")), position = "start")
   options <- list(
-    samples = if (!is.null(samples)) check_text(samples, "samples"),
-    columns = check_columns(columns),
-    scale = check_choice(scale, "scale", c("auto", "log2", "log10", "ratio", "copies")),
-    zero.based = if (!is.null(zero.based)) check_flag(zero.based, "zero.based"),
-    map = if (!is.null(map)) read_map(map, encoding)
+    kind = "probes", samples = if (!is.null(samples)) check_text(samples, "samples"),
+    columns = check_columns(columns, roles), scale = scale, zero.based = zero.based,
+    map = if (!is.null(map)) read_map(map, encoding), encoding = encoding
   )
-  parts <- lapply(seq_along(file), function(index) {
-    read_text(file[[index]], encoding, function(next_block) {
-      read_probes(next_block, file[index], options)
-    })
+  read_tables(file, options, function(rows, table) {
+    if (is.null(rows$weight)) rows$weight <- 1
+    probes <- sort_probes(rows[intersect(c(probe_columns, "gene"), names(rows))])
+    if (is.null(samples)) check_one_row_a_probe(probes, table)
+    probes
   })
-  join_files(parts, file)
-}
-
-check_columns <- function(columns) {
-  if (length(columns) == 0) {
-    return(NULL)
-  }
-  roles <- c(probe_columns, "probe", "gene")
-  given <- sub("^position$", "start", names(columns))
-  if (!is.character(columns) || length(given) == 0 || !all(given %in% roles) ||
-    anyDuplicated(given) + anyDuplicated(columns) > 0) {
-    fail("`columns` must be distinct column names, each named by one of %s.", listing(roles, 8))
-  }
-  stats::setNames(check_text(columns, "columns"), given)
-}
-
-join_files <- function(parts, file) {
-  if (length(parts) == 1) {
-    return(parts[[1]])
-  }
-  samples <- lapply(parts, function(part) unique(part$sample))
-  repeated <- unlist(samples)[duplicated(unlist(samples))]
-  if (length(repeated) > 0) {
-    holders <- file[vapply(samples, function(names) repeated[1] %in% names, NA)]
-    fail(
-      "The sample %s is in each of %s. Rename it, as in `file = c(a = ..., b = ...)`.",
-      quoted(repeated[1]), listing(quoted(holders))
-    )
-  }
-  data.table::setDF(data.table::rbindlist(parts, fill = TRUE))
-}
-
-read_probes <- function(next_block, file, options) {
-  table <- locate_table(
-    next_block(), function(lines) find_probe_table(lines, options$columns),
-    paste(
-      "no header names a chromosome and a position column, or all of `columns`.",
-      "Name them, as in `columns = c(chromosome = \"LG\", start = \"Site\")`."
-    )
-  )
-  table <- interpret_table(table, options)
-  table$zero_based <- c(options$zero.based, is_zero_based(table))[1]
-  read <- read_placed_rows(table, next_block, options$map)
-  probes <- stack_samples(read$columns, table, file, options)
-  read$columns <- NULL
-  table$scale <- if (options$scale == "auto") detect_scale(table, probes$log2) else options$scale
-  probes$log2 <- to_log2(probes$log2, table$scale)
-  # R would collect the blocks only later, and sorting on top of them sets the peak of memory.
-  if (nrow(probes) > 2e6) gc()
-  probes <- sort_probes(probes)
-  check_one_row_a_probe(probes, table, options)
-  report_reading(file, table, probes, read)
-  probes
-}
-
-# One row for each sample and probe.
-stack_samples <- function(columns, table, file, options) {
-  size <- length(columns$start)
-  count <- length(table$values)
-  each <- function(column) if (count == 1) column else rep(column, count)
-  samples <- sample_names(names(table$values), file)
-  values <- columns[paste0("value", seq_len(count))]
-  probes <- list2DF(list(
-    sample = if (is.null(columns$sample)) rep(samples, each = size) else each(columns$sample),
-    chromosome = each(columns$chromosome), start = each(columns$start), end = each(columns$end),
-    log2 = if (count == 1) values[[1]] else unlist(values, use.names = FALSE),
-    weight = if (is.null(columns$weight)) rep(1, size * count) else each(columns$weight)
-  ))
-  probes$gene <- each(columns$gene)
-  if (is.null(columns$sample)) probes else keep_samples(probes, options$samples)
-}
-
-sample_names <- function(headings, file) {
-  if (length(headings) == 1 && isTRUE(nzchar(names(file), keepNA = TRUE))) {
-    return(names(file))
-  }
-  if (anyNA(headings)) file_stem(file) else headings
-}
-
-keep_samples <- function(probes, samples) {
-  if (is.null(samples)) {
-    return(probes)
-  }
-  absent <- setdiff(samples, probes$sample)
-  if (length(absent) > 0) {
-    known <- listing(quoted(unique(probes$sample)))
-    unreadable("`samples` names %s, but its samples are %s.", quoted(absent[1]), known)
-  }
-  take_rows(probes, probes$sample %in% samples)
-}
-
-file_stem <- function(file) {
-  name <- sub("[.](b?gz|bz2|xz|zip)$", "", basename(file), ignore.case = TRUE)
-  sub("(.)[.][[:alnum:]]+$", "\\1", name)
 }
 
 # Samples in a column that was not recognised would otherwise be averaged into one.
-check_one_row_a_probe <- function(probes, table, options) {
-  suspect <- table$format == "table" && length(table$values) == 1 &&
-    length(table$unexplained) > 0 && is.null(table$roles$sample) && is.null(options$samples)
+check_one_row_a_probe <- function(probes, table) {
+  suspect <- table$format$name == any_table$name && length(table$values) == 1 &&
+    length(table$unexplained) > 0 && !is_long(table)
   if (suspect && 2 * data.table::uniqueN(probes, by = c("chromosome", "start")) <= nrow(probes)) {
     unreadable(
       "most positions repeat. If a column names the samples, set `columns = c(sample = %s)`. %s",
       quoted(table$unexplained[1]), "If not, name the column of values with `samples`."
     )
   }
+}
+
+# A marker map as a data frame of `probe`, `chromosome` and `start`.
+read_map <- function(map, encoding) {
+  needed <- c("probe", "chromosome", "start")
+  plan_of <- function(names) {
+    roles <- column_roles(names)
+    roles$probe <- c(roles$probe, columns_called("id", names), NA)[1]
+    Filter(is.finite, roles[intersect(needed, names(roles))])
+  }
+  has_needed <- function(names) length(plan_of(names)) == 3
+  advice <- "needs columns such as Name, Chr and Position."
+  if (is.character(map) && length(map) == 1) {
+    map <- read_text(map, encoding, function(next_block) {
+      find <- function(lines) find_header(lines, has_needed)
+      table <- c(locate_table(next_block, find, paste("a marker map", advice)), dec = ".")
+      list2DF(read_columns(table, next_block, plan_of(table$names)))
+    })
+  }
+  if (!is.data.frame(map) || !has_needed(names(map))) fail("`map` %s", advice)
+  map <- stats::setNames(as.list(map)[unlist(plan_of(names(map)))], needed)
+  if (!is.numeric(map$start)) fail("`map` must have numbers as its positions.")
+  map <- list2DF(list(
+    probe = as.character(map$probe), chromosome = as.character(map$chromosome),
+    start = as.double(map$start)
+  ))
+  map <- take_rows(map, !is.na(map$probe) & data.table::rowidv(map) == 1)
+  if (anyDuplicated(map$probe)) {
+    fail("`map` gives two places for %s. Keep one.", quoted(map$probe[anyDuplicated(map$probe)]))
+  }
+  map
 }

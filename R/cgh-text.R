@@ -2,6 +2,7 @@
 # and let R see an interrupt between them.
 
 block_bytes <- 2^22
+long_line <- "it has a line of over 4 MB, so it is binary or not a table."
 
 check_path <- function(file) {
   if (!is.character(file) || length(file) != 1 || is.na(file) || !nzchar(file)) {
@@ -16,29 +17,33 @@ using <- function(connection, use) {
   use(connection)
 }
 
-# Stops reading. `read_text()` adds the name of the file.
+# Stops reading. `reading()` adds the name of the file.
 unreadable <- function(format, ...) {
   stop(errorCondition(sprintf(format, ...), class = "fusedpath_unreadable"))
 }
 
+# Runs `code`, and gives whatever stops the reading of `file` as a `fusedpath_error`.
+reading <- function(file, code) {
+  refuse <- function(reason) fail("Cannot read %s: %s", listing(quoted(file)), reason)
+  tryCatch(code, error = function(error) {
+    if (inherits(error, "fusedpath_unreadable")) refuse(conditionMessage(error))
+    if (is_out_of_memory(error)) refuse("memory ran out. Free some, or read fewer rows at once.")
+    stop(error)
+  })
+}
+
 # Returns `use(next_block)`, where each call of `next_block()` gives a string of whole lines, or
-# NULL at the end.
+# NULL at the end. The number of lines in the file is its attribute "lines".
 read_text <- function(file, encoding, use) {
   path <- check_path(file)
   check_encoding(encoding)
-  scratch <- tempfile()
-  on.exit(unlink(scratch))
-  tryCatch(
-    {
-      input <- open_bytes(path, scratch)
-      using(input$connection, function(connection) {
-        use(text_blocks(line_blocks(byte_blocks(connection, input$size)), encoding, file))
-      })
-    },
-    fusedpath_unreadable = function(error) {
-      fail("Cannot read %s: %s", quoted(file), conditionMessage(error))
-    }
-  )
+  reading(file, {
+    packing <- find_packing(path)
+    lines <- survey_file(path, packing)
+    using(open_bytes(path, packing), function(connection) {
+      use(structure(text_blocks(line_blocks(connection), encoding, file), lines = lines))
+    })
+  })
 }
 
 check_encoding <- function(encoding) {
@@ -65,11 +70,11 @@ text_blocks <- function(next_lines, encoding, file) {
 }
 
 # Blocks of bytes that end where a line does.
-line_blocks <- function(next_bytes) {
+line_blocks <- function(connection) {
   decode <- NULL
   rest <- raw()
   function() {
-    bytes <- next_bytes()
+    bytes <- read_bytes(connection)
     if (is.null(decode)) decode <<- wide_decoder(bytes)
     ended <- length(bytes) < block_bytes
     bytes <- c(rest, decode(bytes))
@@ -90,7 +95,7 @@ last_line_end <- function(bytes) {
       return(max(tail[is_end]))
     }
   }
-  unreadable("it has a line of over 4 MB, so it is binary or not a table.")
+  unreadable(long_line)
 }
 
 unix_lines <- function(bytes) {

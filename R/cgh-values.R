@@ -1,25 +1,29 @@
-# Which columns of a table hold the samples' values, and on what scale.
+# Which columns of a table hold the samples' values.
 
-# The columns of log ratios, named by their samples. NA names the one that has no name of its own.
-value_columns <- function(table, preview, unknown, samples) {
-  roles <- table$roles
-  suffixed <- grep(value_suffix, table$names, perl = TRUE)
-  names <- sub(value_suffix, "", table$names, perl = TRUE)
-  long <- !is.null(roles$sample)
-  found <- if (!is.null(samples) && !long) {
-    named_columns(samples, names, table$names)
-  } else if (!is.null(roles$log2)) {
-    return(stats::setNames(roles$log2, NA))
-  } else if (length(suffixed) > 0) {
-    suffixed
+# The columns of values, named by their samples. NA names the one that has no name of its own.
+value_columns <- function(table, unknown, options) {
+  format <- table$format
+  headings <- if (!is.null(format$per_sample)) sample_headings(format, table$names)
+  names <- replace(table$names, headings, names(headings))
+  sole <- function(column) stats::setNames(column[1], NA)
+  found <- if (!is.null(options$samples) && !is_long(table)) {
+    named_columns(options$samples, names, table$names)
+  } else if ("log2" %in% names(options$columns)) {
+    sole(table$roles$log2)
+  } else if (!is.null(format$level)) {
+    sole(columns_called(format$level, table$names))
+  } else if (!is.null(headings)) {
+    headings
+  } else if (any(!is.null(table$roles$log2), is_long(table), table$kind == "segments")) {
+    sole(only_level(table, unknown))
   } else {
-    plausible_samples(table, preview, unknown, long)
+    plausible_samples(table, unknown)
   }
-  repeated <- names[found][names[found] %in% names[duplicated(table$names)]]
+  repeated <- intersect(table$names[found], table$names[duplicated(table$names)])
   if (length(repeated) > 0) {
     unreadable("more than one column is called %s. Give each its own name.", quoted(repeated[1]))
   }
-  stats::setNames(found, names[found])
+  if (is.null(names(found))) stats::setNames(found, names[found]) else found
 }
 
 named_columns <- function(samples, short_names, names) {
@@ -34,25 +38,60 @@ named_columns <- function(samples, short_names, names) {
   unique(found)
 }
 
+# The argument that names a column as the values.
+level_argument <- function(table, name = NULL) {
+  role <- if (table$kind == "segments") "mean" else "log2"
+  sprintf("columns = c(%s = %s)", role, if (is.null(name)) "..." else quoted(name))
+}
+
+numeric_columns <- function(table, unknown) {
+  found <- unknown[vapply(table$preview[unknown], looks_numeric, NA)]
+  if (length(found) == 0 && is.null(table$roles$log2)) {
+    unreadable(
+      "no column of log ratios was found among %s. Name it with `%s`.",
+      listing(quoted(table$names), 12), level_argument(table)
+    )
+  }
+  found
+}
+
+# The one column that can hold the values. A name such as "log2" has only its like as rivals, but
+# one such as "value" has every column that looks like log ratios.
+only_level <- function(table, unknown) {
+  found <- numeric_columns(table, unknown)
+  named <- table$roles$log2
+  odd <- vapply(table$preview[found], unlike_log_ratios, NA)
+  logs <- says_log(table$names[found])
+  if (!is.null(named)) {
+    alike <- odd %in% FALSE
+    found <- c(named, found[if (says_log(table$names[named])) logs & alike else logs | alike])
+  } else if (identical(found, 5:6) && has_seg_order(table)) {
+    found <- 6L
+  }
+  if (length(found) > 1) {
+    unreadable(
+      "any of %s could hold the log ratios. Name one, as in `%s`%s.",
+      listing(quoted(table$names[found])), level_argument(table, table$names[found[1]]),
+      if (table$kind == "probes" && !is_long(table)) ", or several with `samples`" else ""
+    )
+  }
+  found
+}
+
+# A .seg file may call its last two columns anything: they are a count and the level.
+has_seg_order <- function(table) {
+  table$kind == "segments" && length(table$names) == 6 &&
+    all_counts(table$preview[[5]]) && !all_counts(table$preview[[6]])
+}
+
 # Every unexplained column of numbers is a sample, unless some are plainly unlike the others.
-plausible_samples <- function(table, preview, unknown, long) {
-  found <- unknown[vapply(preview[unknown], looks_numeric, NA)]
-  if (length(found) == 0) {
+plausible_samples <- function(table, unknown) {
+  found <- numeric_columns(table, unknown)
+  logs <- says_log(table$names[found])
+  odd <- vapply(table$preview[found], unlike_log_ratios, NA) | (any(logs) & !logs)
+  if (any(odd, na.rm = TRUE) && !all(odd, na.rm = TRUE) && !table$format$wide) {
     unreadable(
-      "no column of log ratios was found among %s. Name them with `samples`.",
-      listing(quoted(table$names), 12)
-    )
-  }
-  if (long && length(found) > 1) {
-    unreadable(
-      "any of %s could hold the log ratios. Name one, as in `columns = c(log2 = %s)`.",
-      listing(quoted(table$names[found])), quoted(table$names[found[1]])
-    )
-  }
-  odd <- vapply(preview[found], unlike_log_ratios, NA)
-  if (any(odd, na.rm = TRUE) && !all(odd, na.rm = TRUE) && !startsWith(table$format, "IGV")) {
-    unreadable(
-      "the numbers in %s do not look like log ratios, though those in %s do. %s",
+      "the columns %s do not look like log ratios, though %s do. %s",
       listing(quoted(table$names[found[which(odd)]])),
       listing(quoted(table$names[found[which(!odd)]])), "Name the sample columns with `samples`."
     )
@@ -60,56 +99,14 @@ plausible_samples <- function(table, preview, unknown, long) {
   found
 }
 
+all_counts <- function(cells) {
+  values <- preview_numbers(cells)
+  all(values == round(values) & values >= 0, na.rm = TRUE)
+}
+
 # TRUE for counts, shares and the like, FALSE for log ratios, and NA with no values to go by.
 unlike_log_ratios <- function(cells) {
-  values <- as.double(standard_numbers(sub(",", ".", cells, fixed = TRUE), "."))
+  values <- preview_numbers(cells)
   values <- values[is.finite(values)]
-  if (all(values == 0)) {
-    return(NA)
-  }
-  never_negative(values) || (length(values) >= 3 && all(values == round(values) & values >= 0))
-}
-
-# Log ratios scatter about zero, so some are negative, unless there are only a few.
-never_negative <- function(values) {
-  if (min(values, Inf, na.rm = TRUE) < 0) {
-    return(FALSE)
-  }
-  values <- values[is.finite(values)]
-  length(values) > 0 && stats::median(values) > if (length(values) >= 30) 0 else 0.9
-}
-
-# The scale that the format, the column's name or the values show.
-detect_scale <- function(table, values) {
-  name <- if (length(table$values) == 1) plain_names(table$names[table$values]) else ""
-  if (table$format == "Agilent" || startsWith(name, "log10")) {
-    return("log10")
-  }
-  says_log <- grepl("^(log|lrr$)", name) || table$format == "PennCNV"
-  if (says_log || !never_negative(values)) "log2" else positive_scale(table, name, values)
-}
-
-positive_scale <- function(table, name, values) {
-  centre <- stats::median(values, na.rm = TRUE)
-  says_copies <- table$format == "IGV .cn" || name %in% c("cn", "copynumber")
-  if (says_copies && centre > 1.5 && centre < 4.5) {
-    return("copies")
-  }
-  unreadable(
-    "no value is negative and their median is %s, so they may not be log2 ratios. %s",
-    format(centre, digits = 3),
-    "Set `scale` to \"copies\" (2 is neutral), \"ratio\" (1 is neutral) or \"log2\"."
-  )
-}
-
-to_log2 <- function(values, scale) {
-  if (scale %in% c("ratio", "copies") && min(values, 0, na.rm = TRUE) < 0) {
-    unreadable("`scale` is %s, but a value is %s.", quoted(scale), min(values, na.rm = TRUE))
-  }
-  switch(scale,
-    log2 = values,
-    log10 = values * log2(10),
-    ratio = log2(values),
-    copies = log2(values / 2)
-  )
+  if (all(values == 0)) NA else seems_linear(values) || (length(values) >= 3 && all_counts(cells))
 }

@@ -1,25 +1,24 @@
 # Writing segments for IGV, GISTIC and CNVkit.
 
-#' Write and read segments
+#' Write segments
 #'
 #' `write_seg()` writes the `.seg` format of IGV and GISTIC: the columns `ID`, `chrom`,
 #' `loc.start`, `loc.end`, `num.mark` and `seg.mean`, counted from 1, with neutral segments
-#' included. `write_cns()` writes one sample for CNVkit: `chromosome`, `start`, `end`, `gene`
-#' (always `-`), `log2` and `probes`, counted from 0 with the end excluded. `read_seg()` reads
-#' both, also from other programs, with the same tolerance as [read_cgh()].
+#' included. `write_cns()` writes one sample for CNVkit: `chromosome`, `start`, `end`, `gene`,
+#' `log2`, `probes` and `weight`, counted from 0 with the end excluded. `gene` lists the genes of a
+#' segment's probes, and `weight` sums their weights. For a data frame, which has no probes, they
+#' are `-` and the count of probes.
 #'
 #' Files are tab-separated UTF-8 with no quotes. Characters that would break that layout (tabs, line
-#' breaks, double quotes and a leading `#`) become `_`, with a warning. Position 0 is written as the
-#' first base. An existing file is replaced only once the new one is complete. A name that ends in
-#' `.gz` gives a compressed file.
+#' breaks, double quotes and a leading `#`) become `_`, with a warning. A name that a spreadsheet
+#' would run as a formula gets a leading apostrophe, with a message, and [read_seg()] takes it off.
+#' Position 0 is written as the first base. An existing file is replaced only once the new one is
+#' complete. A name that ends in `.gz` gives a compressed file.
 #'
 #' @param x A result of [segment_cgh()], or a data frame like its `$segments`.
 #' @param file String: the path of the file.
 #' @param sample String: the sample to write, if `x` has several.
-#' @param encoding String: the file's encoding, as for [read_cgh()].
-#' @return The writers return `file`, invisibly. `read_seg()` returns a data frame with `sample`,
-#'   `chromosome`, `start` and `end` (1-based, inclusive), `probes` (`NA` if the file has no count)
-#'   and `mean`, in the order of the file.
+#' @return `file`, invisibly.
 #' @examples
 #' set.seed(1)
 #' result <- segment_cgh(as_cgh(rnorm(300, rep(c(0, 1, 0), each = 100), 0.2), "chr1", 1:300 * 1e5))
@@ -27,7 +26,6 @@
 #' write_seg(result, file)
 #' read_seg(file)
 #' write_cns(result, tempfile(fileext = ".cns"))
-#' @order 1
 #' @export
 write_seg <- function(x, file) {
   segments <- in_bases(check_segments(x))
@@ -49,11 +47,30 @@ write_cns <- function(x, file, sample = NULL) {
   if (!is.null(sample)) {
     segments <- take_rows(segments, segments$sample == check_label(sample, "sample", samples))
   }
+  bins <- summarise_bins(segments, if (!is.data.frame(x)) x$probes)
   segments <- in_bases(segments)
   write_table(file, list(
     chromosome = safe_labels(segments$chromosome), start = segments$start - 1, end = segments$end,
-    gene = rep("-", nrow(segments)), log2 = round(segments$mean, 6), probes = segments$probes
+    gene = safe_labels(bins$gene), log2 = round(segments$mean, 6), probes = segments$probes,
+    weight = pmax(bins$weight, 1e-6)
   ))
+}
+
+# The `gene` names and total `weight` of each segment's probes, as CNVkit gives them.
+summarise_bins <- function(segments, probes) {
+  if (is.null(probes)) {
+    return(list(gene = rep("-", nrow(segments)), weight = pmax(segments$probes, 1, na.rm = TRUE)))
+  }
+  segment <- factor(covering_segment(probes, segments), seq_len(nrow(segments)))
+  list_genes <- function(labels) {
+    genes <- setdiff(unlist(strsplit(unique(labels), " *[,;] *")), no_gene)
+    if (length(genes) == 0) "-" else paste(genes, collapse = ",")
+  }
+  labels <- if (is.null(probes$gene)) rep(NA_character_, nrow(probes)) else probes$gene
+  list(
+    gene = vapply(split(labels, segment), list_genes, "", USE.NAMES = FALSE),
+    weight = vapply(split(probes$weight * is_usable(probes), segment), sum, 0, USE.NAMES = FALSE)
+  )
 }
 
 # Exactly one of the `known` labels.
@@ -82,6 +99,10 @@ in_bases <- function(segments) {
   trimmed
 }
 
+# What a spreadsheet takes as a formula, which a lone "-" is not. Apostrophes of the name's own
+# count too, so that the readers can always take one off.
+formula_start <- "'*\\s*([=+@]|-.)"
+
 safe_labels <- function(labels) {
   known <- unique(labels)
   text <- iconv(enc2utf8(known), "UTF-8", "UTF-8", sub = "byte")
@@ -94,7 +115,14 @@ safe_labels <- function(labels) {
     renamed <- paste(quoted(known[changed]), "as", quoted(safe[changed]))
     caution("To keep the file readable, wrote %s.", listing(renamed))
   }
-  safe[match(labels, known)]
+  formula <- grepl(paste0("^", formula_start), safe, perl = TRUE)
+  if (any(formula)) {
+    inform(
+      "Wrote an apostrophe before %s, which a spreadsheet would take as a formula.",
+      listing(quoted(substr(safe[formula], 1, 40)))
+    )
+  }
+  paste0(ifelse(formula, "'", ""), safe)[match(labels, known)]
 }
 
 write_table <- function(file, columns) {

@@ -51,6 +51,38 @@ cgh_formats <- with(six_probes, list(
     tabbed("DATA", 1, "Corner", "Corner", 1.5, 0.5),
     tabbed("DATA", 0, "A_1", sprintf("%s:%.0f-%.0f", chromosome, start, end), 9.5, log2 * log10(2))
   ),
+  qdnaseq_bed = c(
+    "track name=\"tumour\" description=\"copynumber\"",
+    tabbed(chromosome, start - 1, end, sprintf("%s:%.0f-%.0f", chromosome, start, end), log2, "+")
+  ),
+  gatk = c(
+    "@HD\tVN:1.6", "@SQ\tSN:chr2\tLN:9000000", "@RG\tID:GATKCopyNumber\tSM:tumour",
+    "CONTIG\tSTART\tEND\tLOG2_COPY_RATIO", tabbed(chromosome, start, end, log2)
+  ),
+  gcnv = c(
+    "CONTIG\tSTART\tEND\tLINEAR_COPY_RATIO",
+    tabbed(chromosome, start, end, sprintf("%.17g", 2 * 2^log2))
+  ),
+  freec = c(
+    "Chromosome\tStart\tRatio\tMedianRatio\tCopyNumber\tGene",
+    tabbed(chromosome, start, sprintf("%.17g", 2^log2), 1, 2, "1:5-9")
+  ),
+  ichor = c("chr\tstart\tend\tlog2_TNratio_corrected", tabbed(chromosome, start, end, log2)),
+  ichor_bins = c(
+    "chr\tstart\tend\ttumour.copy.number\ttumour.event\ttumour.logR\ttumour.logR_Copy_Number",
+    tabbed(chromosome, start, end, 2, "NEUT", log2, 2.1)
+  ),
+  wisecondor = c(
+    "chr\tstart\tend\tid\tratio\tzscore", tabbed(chromosome, start, end, "bin", log2, -2.5)
+  ),
+  nimblegen = c(
+    "CHROMOSOME\tPOSITION\tRATIO\tRATIO_CORRECTED", tabbed(chromosome, start, -1, log2)
+  ),
+  chas = c(
+    "Chromosome\tPosition\tLog2Ratio (tumour)\tWeightedLog2Ratio (tumour)",
+    tabbed(chromosome, start, log2, -0.5)
+  ),
+  rcgh = c("ProbeName\tChrNum\tChrStart\tLog2Ratio", tabbed("p", chromosome, start, log2)),
   wide = c("Clone\tChr\tPos\tGC\ttumour", tabbed(letters[1:6], chromosome, start, 0.41, log2)),
   long = c("sample\tchrom\tstart\tend\tvalue", tabbed("tumour", chromosome, start, end, log2))
 ))
@@ -70,6 +102,11 @@ with_content <- function(content, use, name = "tumour.txt", open = file) {
 
 read_content <- function(content, ..., open = file) {
   with_content(content, function(path) suppressMessages(read_cgh(path, ...)), open = open)
+}
+
+# `read(path, ...)` of a file with these `lines`, in which a space stands for a tab.
+read_spaced <- function(lines, ..., read = read_cgh, name = "tumour.txt") {
+  with_content(chartr(" ", "\t", lines), function(path) suppressMessages(read(path, ...)), name)
 }
 
 expect_refusal <- function(code, text) {

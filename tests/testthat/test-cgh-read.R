@@ -1,6 +1,7 @@
 test_that("every format gives the same probes", {
   for (format in names(cgh_formats)) {
-    points <- format %in% c("cn", "penncnv", "illumina", "wide")
+    points <- format %in%
+      c("cn", "penncnv", "illumina", "wide", "freec", "nimblegen", "chas", "rcgh")
     expected <- data.frame(sample = "tumour", six_probes, weight = 1)
     if (points) expected$end <- expected$start
     if (format == "cnr") expected$gene <- "MYC"
@@ -72,13 +73,13 @@ test_that("a file of several blocks is read whole, and errors give the true line
 test_that("missing and floor values are kept, and what is left out is reported", {
   lines <- c(
     "Name\tChr\tPosition\ta.Log R Ratio\tb.Log R Ratio",
-    "p\t0\t0\tNaN\t-Infinity", "q\tMT\t9\t-1022", "r\t\t\t0.5\t0.5", "s\tXY\t4\t#N/A\t"
+    "p\t1\t7\tNaN\t-Infinity", "q\tMT\t9\t-1022", "r\t\t\t0.5\t0.5", "s\tXY\t4\t#N/A\t"
   )
   expect_message(
     probes <- with_content(lines, read_cgh),
-    "1 row with no position .first on line 4.*too few fields .first on line 3.*4 missing values"
+    "4 missing values.*1 row with no position .first on line 4.*too few fields .first on line 3"
   )
-  expect_equal(probes$chromosome, rep(c("0", "XY", "MT"), 2))
+  expect_equal(probes$chromosome, rep(c("1", "XY", "MT"), 2))
   expect_equal(probes$log2, c(NA, NA, -1022, -Inf, NA, NA))
   expect_message(with_content(cgh_formats$agilent, read_cgh), "log10.*1 row of control probes")
 })
