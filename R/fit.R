@@ -15,39 +15,6 @@ fit_grid <- function(spec) {
   fit
 }
 
-# Solves a complete grid, from the point `start` if given.
-solve_grid <- function(spec, grid, start = NULL) {
-  solve_jobs(list(fitting_job(spec, grid, start)), spec$control)[[1]]
-}
-
-# `grid$lengths` may shorten each path.
-fitting_job <- function(spec, grid, start = NULL) {
-  if (is.null(grid$lengths)) grid$lengths <- rep(length(grid$lambda1), length(grid$lambda2))
-  settings <- c(unclass(spec$control), list(method = spec$model$method, start = start))
-  c(solver_problem(spec$model, spec$data), grid, settings)
-}
-
-# Solves the jobs side by side. They share the threads.
-solve_jobs <- function(jobs, control) {
-  points <- vapply(jobs, function(job) length(job$lambda1) * length(job$lambda2), numeric(1))
-  solved <- run_solver(
-    function(poll) rust_fit(list(jobs = jobs, threads = control$threads), poll),
-    total = sum(points), progress = control$progress
-  )
-  Map(tabulate_solved, solved, lapply(jobs, `[[`, "lambda2"))
-}
-
-# Turns the solver's lists into data frames.
-tabulate_solved <- function(solved, lambda2) {
-  solved$path$converged <- solved$path$status == "converged"
-  solved$path <- list2DF(solved$path[c(
-    "lambda1", "lambda2", "nonzero", "df", "deviance", "loss", "objective", "converged", "kkt",
-    "status"
-  )])
-  solved$ends <- list2DF(list(lambda2 = lambda2, reason = solved$ends))
-  solved
-}
-
 new_fit <- function(spec, solved) {
   data <- spec$data
   structure(

@@ -23,7 +23,13 @@ fit_subsets <- function(spec, grid, subsets, places, control) {
     grid[c("lambda1", "lambda2")] <- list(share * grid$lambda1, share * grid$lambda2)
     list(model = spec$model, data = data, grid = grid, control = control)
   }, subsets, places))
-  jobs <- lapply(parts, function(part) fitting_job(part, part$grid))
+  jobs <- lapply(parts, function(part) {
+    points <- grid_points(part$grid, spec$model$method)
+    if (!is.null(grid$lengths)) {
+      points <- lapply(points, `[`, sequence(grid$lengths, (seq_along(grid$lengths) - 1) * length(grid$lambda1) + 1))
+    }
+    fitting_job(part, points, grid_stops(part, part$grid))
+  })
   solved <- naming_errors(paste(places, collapse = " or "), solve_jobs(jobs, control))
   Map(function(part, solved) {
     fit <- new_fit(part, solved)

@@ -89,6 +89,7 @@ fn end_name(end: End) -> &'static str {
     match end {
         End::Complete => "complete",
         End::TooManyNonzero => "max.nonzero",
+        End::TooManyGroups => "max.groups",
         End::Saturated => "saturated",
     }
 }

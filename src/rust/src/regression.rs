@@ -1,8 +1,9 @@
 //! Fits a regression, finds its largest lambdas, and certifies its points.
 
 use extendr_api::prelude::*;
+use fusedpath_solver::error::require;
 use fusedpath_solver::method::{Huber, Method, Settings};
-use fusedpath_solver::path::{self, Fit, Grid};
+use fusedpath_solver::path::{self, Fit, Route, Stops};
 use fusedpath_solver::work::{map_parallel, Monitor};
 use fusedpath_solver::{Error, Result};
 
@@ -40,24 +41,31 @@ fn rust_fit(batch: Robj, poll: Robj) -> List {
 /// Given threads, gives the fit and the scale of each column.
 type Fitter<'a> = Box<dyn FnOnce(usize, &Monitor) -> Result<(Fit, Vec<f64>)> + Send + 'a>;
 
+/// The job's points are cut into routes of the given `lengths`. `start` has a point for each route.
 fn read_job<'a>(job: &'a Fields, start: Option<&'a Fields>) -> Result<Fitter<'a>> {
     let (build, settings) = (read_problem(job)?, read_settings(job)?);
-    let start = start.map(StoredPoints::new).transpose()?;
-    let lengths = job.integers("lengths")?.iter();
-    let grid = Grid {
-        lengths: lengths.map(|&length| length as usize).collect(),
-        lambda1: job.reals("lambda1")?,
-        lambda2: job.reals("lambda2")?,
+    let starts = start.map(StoredPoints::new).transpose()?;
+    let (lambda1, lambda2) = (job.reals("lambda1")?, job.reals("lambda2")?);
+    require(lambda1.len() == lambda2.len(), "a point lacks a lambda")?;
+    let lengths = job.integers("lengths")?;
+    let stops = Stops {
         max_nonzero: job.count("max.nonzero")?,
-        stop_when_saturated: job.flag("saturate")?,
+        max_groups: job.count("max.groups")?,
+        min_deviance: job.real("min.deviance")?,
     };
     Ok(Box::new(move |threads, monitor| {
         let mut problem = build(monitor)?;
         let columns = problem.design.columns();
-        let start = start
-            .map(|start| start.coefficients(0, columns))
-            .transpose()?;
-        let fit = path::fit(&mut problem, &grid, start, settings, threads, monitor)?;
+        let mut points = lambda1.iter().copied().zip(lambda2.iter().copied());
+        let routes = lengths.iter().enumerate().map(|(route, &length)| {
+            let start = starts.as_ref().map(|at| at.coefficients(route, columns));
+            Ok(Route {
+                points: points.by_ref().take(length as usize).collect(),
+                start: start.transpose()?,
+            })
+        });
+        let routes = routes.collect::<Result<Vec<_>>>()?;
+        let fit = path::fit(&mut problem, &routes, stops, settings, threads, monitor)?;
         let shapes = &problem.design.shapes()[..columns];
         Ok((fit, shapes.iter().map(|shape| shape.scale).collect()))
     }))

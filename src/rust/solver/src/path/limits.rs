@@ -1,6 +1,6 @@
 //! The null models, and the least lambdas that give them.
 
-use super::recession;
+use super::recession::{self, IRRESISTIBLE};
 use crate::graph::{Cutter, Graph, Load};
 use crate::linalg::max_abs;
 use crate::method::{Context, Iterate, Solver};
@@ -8,9 +8,6 @@ use crate::penalty::Penalty;
 use crate::problem::Problem;
 use crate::work::Monitor;
 use crate::Result;
-
-/// A lambda that no force can overcome, yet whose sums stay finite.
-pub const IRRESISTIBLE: f64 = 1e280;
 
 /// A relative force below this is within the tolerance of the null model's solution.
 const NEGLIGIBLE: f64 = 1e-9;

@@ -5,12 +5,13 @@
 //! If there is no optimum the solutions run off, and the way that they go is the proof: it makes
 //! no row worse and some row better.
 
-use super::limits::IRRESISTIBLE;
-use super::Grid;
 use crate::method::{Context, Solver};
 use crate::problem::Problem;
 use crate::work::Monitor;
 use crate::Result;
+
+/// A lambda that no force can overcome, yet whose sums stay finite.
+pub const IRRESISTIBLE: f64 = 1e280;
 
 const TOLERANCES: [f64; 5] = [1e-2, 1e-4, 1e-6, 1e-8, 1e-10];
 
@@ -18,33 +19,27 @@ const TOLERANCES: [f64; 5] = [1e-2, 1e-4, 1e-6, 1e-8, 1e-10];
 const SLACK: f64 = 1e-5;
 
 /// Whether there is no optimum, by whether each lambda is positive.
-pub struct Recession([[bool; 2]; 2]);
+pub struct Recession([[Option<bool>; 2]; 2]);
 
 impl Recession {
-    pub fn new(problem: &Problem, grid: &Grid, monitor: &Monitor) -> Result<Self> {
-        let kinds = |lambdas: &[f64]| {
-            let occurs = |kind: &f64| {
-                lambdas
-                    .iter()
-                    .any(|&lambda| (lambda > 0.0) == (*kind > 0.0))
-            };
-            [0.0, IRRESISTIBLE]
-                .into_iter()
-                .filter(occurs)
-                .collect::<Vec<_>>()
-        };
-        let mut unbounded = [[false; 2]; 2];
-        for lambda1 in kinds(grid.lambda1) {
-            for lambda2 in kinds(grid.lambda2) {
-                unbounded[usize::from(lambda1 > 0.0)][usize::from(lambda2 > 0.0)] =
-                    is_unbounded(problem, lambda1, lambda2, monitor)?;
+    pub fn new(
+        problem: &Problem,
+        points: impl Iterator<Item = (f64, f64)>,
+        monitor: &Monitor,
+    ) -> Result<Self> {
+        let mut unbounded = [[None; 2]; 2];
+        for (lambda1, lambda2) in points {
+            let [first, second] = [lambda1, lambda2].map(|lambda| usize::from(lambda > 0.0));
+            if unbounded[first][second].is_none() {
+                let [lambda1, lambda2] = [first, second].map(|kind| [0.0, IRRESISTIBLE][kind]);
+                unbounded[first][second] = Some(is_unbounded(problem, lambda1, lambda2, monitor)?);
             }
         }
         Ok(Self(unbounded))
     }
 
-    pub fn is_unbounded(&self, lambda1: f64, lambda2: f64) -> bool {
-        self.0[usize::from(lambda1 > 0.0)][usize::from(lambda2 > 0.0)]
+    pub fn is_unbounded(&self, (lambda1, lambda2): (f64, f64)) -> bool {
+        self.0[usize::from(lambda1 > 0.0)][usize::from(lambda2 > 0.0)] == Some(true)
     }
 }
 
@@ -57,6 +52,12 @@ pub fn is_unbounded(
 ) -> Result<bool> {
     if problem.loss.is_quadratic() {
         return Ok(false);
+    }
+    let design = &problem.design;
+    if lambda1 > 0.0 && !problem.factor[..design.columns()].contains(&0.0) {
+        // Only an intercept is free, so there are just two directions to try.
+        let recedes = |step| problem.loss.recedes(&vec![step; design.rows()], SLACK);
+        return Ok(design.nodes() > design.columns() && (recedes(1.0) || recedes(-1.0)));
     }
     let mut context = Context::exact(problem, lambda1, lambda2, monitor);
     let mut solver = Solver::new(&context, vec![0.0; problem.design.nodes()]);

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use fusedpath_solver::method::{Huber, Method, Settings};
-use fusedpath_solver::path::{self, Grid, Point, Status};
+use fusedpath_solver::path::{self, Point, Route, Status, Stops};
 use fusedpath_solver::problem::{Coefficients, Problem};
 use fusedpath_solver::work::Monitor;
 
@@ -59,13 +59,15 @@ fn solve(problem: &mut Problem, rng: &mut Rng, method: Method) -> Vec<Point> {
     let monitor = Monitor::default();
     let lambda1 = lambdas(rng, path::lambda1_max(problem, &monitor).unwrap().top);
     let lambda2 = lambdas(rng, path::lambda2_max(problem, &monitor).unwrap().top);
-    let grid = Grid {
-        lambda1: &lambda1,
-        lambda2: &lambda2,
-        lengths: vec![usize::MAX; lambda2.len()],
-        max_nonzero: usize::MAX,
-        stop_when_saturated: false,
+    let route = |&lambda2: &f64| Route {
+        points: lambda1.iter().map(|&lambda1| (lambda1, lambda2)).collect(),
+        start: None,
     };
+    let mut routes: Vec<_> = lambda2.iter().map(route).collect();
+    if lambda1.len() == 1 {
+        let rest = routes.split_off(1).into_iter();
+        routes[0].points.extend(rest.flat_map(|route| route.points));
+    }
     let max_iterations = if method == Method::Newton {
         10_000
     } else {
@@ -76,7 +78,7 @@ fn solve(problem: &mut Problem, rng: &mut Rng, method: Method) -> Vec<Point> {
         max_iterations,
         ..Settings::default()
     };
-    let fit = path::fit(problem, &grid, None, settings, 1, &monitor).unwrap();
+    let fit = path::fit(problem, &routes, Stops::NONE, settings, 1, &monitor).unwrap();
     fit.paths.into_iter().flat_map(|path| path.points).collect()
 }
 
