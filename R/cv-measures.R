@@ -1,50 +1,60 @@
 # The measures of held-out error.
 
-measure_entry <- function(label, families, larger_is_better = FALSE) {
-  list(label = label, families = families, larger_is_better = larger_is_better)
-}
-
-measures <- list(
-  deviance = measure_entry("Deviance", c("gaussian", "logistic", "poisson", "cox")),
-  mse = measure_entry("Mean squared error", c("gaussian", "logistic", "poisson")),
-  mae = measure_entry("Mean absolute error", c("gaussian", "logistic", "poisson")),
-  class = measure_entry("Class error", "logistic"),
-  auc = measure_entry("AUC", "logistic", larger_is_better = TRUE),
-  concordance = measure_entry("Concordance", "cox", larger_is_better = TRUE)
+measure_labels <- c(
+  deviance = "Deviance", mse = "Mean squared error", mae = "Mean absolute error",
+  class = "Class error", auc = "AUC", concordance = "Concordance"
 )
 
-check_measure <- function(value, family) {
+# What makes less of a measure better.
+measure_sign <- function(measure) {
+  if (measure %in% c("auc", "concordance")) -1 else 1
+}
+
+check_measure <- function(value, model) {
   if (identical(value, "C")) value <- "concordance"
-  usable <- Filter(function(measure) family %in% measure$families, measures)
-  check_choice(value, "type.measure", names(usable))
+  check_choice(value, "type.measure", family_of(model)$measures)
 }
 
-# The `errors` of a fit on the `held` rows of `data`, one a point, and those rows' `eta`.
-score_fold <- function(fit, data, held, measure) {
+# The `errors` of a fit on the `held` rows of `data`, one a point, and if `keep` those rows' `eta`.
+score_points <- function(fit, data, held, measure, keep) {
   test <- subset_data(data, held)
-  eta <- linear_predictor(fit, test$x) + test$offset
+  threads <- fit$control$threads
   errors <- if (sum(test$weights) == 0) {
-    rep(NaN, ncol(eta))
+    rep(NaN, nrow(fit$path))
   } else if (measure == "auc") {
-    area_under_curve(test, eta, fit$control$threads)
+    of_predictions(fit, test$x, function(eta) area_under_curve(test, eta + test$offset, threads))
   } else if (measure == "concordance") {
-    evaluate("concordance", fit$model, test, eta, fit$control$threads)
+    of_predictions(fit, test$x, function(eta) {
+      evaluate("concordance", fit$model, test, eta + test$offset, threads)
+    })
   } else if (fit$model$family == "cox") {
-    2 * (whole_loss(fit, data) - fit$path$loss) / sum(test$weights)
+    partial_deviance(fit, data, held) / sum(test$weights)
   } else {
-    mean_error(fit$model$family, measure, test, eta)
+    of_predictions(fit, test$x, function(eta) {
+      mean_error(family_of(fit$model), measure, test, eta + test$offset)
+    })
   }
-  list(errors = errors, eta = eta)
+  list(errors = errors, eta = if (keep) linear_predictor(fit, test$x) + test$offset)
 }
 
-# The loss of each point on all rows, a few million predictions at a time.
-whole_loss <- function(fit, data) {
+# `measure(eta)` for the points of a fit on `x`, a few million predictions at a time.
+of_predictions <- function(fit, x, measure) {
   points <- seq_len(nrow(fit$path))
-  batches <- split(points, points %/% ceiling(4e6 / nrow(data$x)))
-  unlist(use.names = FALSE, lapply(batches, function(batch) {
-    eta <- linear_predictor(take_points(fit, batch), data$x)
-    evaluate("loss", fit$model, data, eta, fit$control$threads)
+  size <- ceiling(4e6 / nrow(x))
+  if (length(points) <= size) {
+    return(measure(linear_predictor(fit, x)))
+  }
+  unlist(use.names = FALSE, lapply(split(points, points %/% size), function(batch) {
+    measure(linear_predictor(take_points(fit, batch), x))
   }))
+}
+
+# Twice the loss on all rows, less that on the training rows.
+partial_deviance <- function(fit, data, held) {
+  training <- data
+  training$weights[held] <- 0
+  loss <- function(rows, eta) evaluate("loss", fit$model, rows, eta, fit$control$threads)
+  of_predictions(fit, data$x, function(eta) 2 * (loss(data, eta) - loss(training, eta)))
 }
 
 mean_error <- function(family, measure, test, eta) {
@@ -52,9 +62,9 @@ mean_error <- function(family, measure, test, eta) {
   y <- test$y[used]
   eta <- eta[used, , drop = FALSE]
   errors <- switch(measure,
-    deviance = unit_deviance(family, y, eta),
-    mse = (y - inverse_link(family, eta))^2,
-    mae = abs(y - inverse_link(family, eta)),
+    deviance = family$deviance(y, eta),
+    mse = (y - family$mean(eta))^2,
+    mae = abs(y - family$mean(eta)),
     class = abs(y - (eta > 0))
   )
   colSums(test$weights[used] * errors) / sum(test$weights)

@@ -1,18 +1,43 @@
 #' Choose both penalties by cross-validation
 #'
-#' Fits the whole grid, then fits it again without each fold and measures the error on that fold.
+#' Fits a grid of penalties, then fits it again without each fold and measures the error on that
+#' fold.
 #'
 #' The loss is a sum, so each fold scales the lambdas by its training rows' share of the total
-#' weight. Centring and scaling are redone inside each fold. Only the points that every fold
-#' reached, with a finite optimum, are compared. Random folds are stratified by class or by event.
+#' weight. Centring and scaling are redone inside each fold. Random folds are stratified by class or
+#' by event. Only the points that every fold reached are compared, and one at which a zero lambda
+#' leaves no finite optimum is not.
 #'
 #' `cvm` is the mean of the folds' errors, weighted by their total weights, and `cvsd` is its
 #' standard error. `lambda.min` has the best `cvm`. `lambda.1se` follows the one-standard-error
 #' rule: among the points whose `cvm` is within one `cvsd` (that of the best point) of the best, it
-#' has the **fewest fused groups**. Ties go to the better `cvm`.
+#' has the **fewest fused groups** (counted by their rank, if any `penalty.factor` is zero). Ties go
+#' to the better `cvm`. A warning says if `lambda.min` is the empty model, and a message if only
+#' `lambda.1se` is.
 #'
-#' A warning says if `lambda.min` is the empty model, or lies on an edge of the grid beyond which a
-#' better point might be.
+#' The folds share `control$threads` threads, or go to the workers of a future plan: see
+#' [fusedpath-parallel].
+#'
+#' @section The grid widens itself:
+#' While the best point is on the edge of an automatic grid and the error still falls there, the
+#' grid gains smaller values: past saturation, down to 1e-10 of the largest, and 0. A lambda that
+#' you give is never changed, nor is a grid shaped by `nlambda1`, `nlambda2` or `lambda.min.ratio`,
+#' and `max.nonzero` and `max.groups` always hold. If these leave the best point on an edge, a
+#' warning names the argument to change.
+#'
+#' @section The adaptive search:
+#' `search = "adaptive"` chooses from the same penalties, but cross-validates only a few dozen of
+#' them: those around the best so far, and those with fewer groups that may be within one standard
+#' error of it. `cvm` at a point is the same as under `"grid"`. The search is local, so it may
+#' choose another point than the whole grid does, of nearly the same error. It needs
+#' `method = "exact"`.
+#'
+#' @section Relaxing:
+#' The penalties that find the right groups also shrink them. `relax = TRUE` compares, at each
+#' point, the blends `gamma * penalised + (1 - gamma) * refitted` for `gamma` of 1, 0.75, 0.5, 0.25
+#' and 0. The refit has no penalty, and one coefficient for each non-zero fused group. Where it has
+#' no finite or unique optimum, in any fold or on all rows, only `gamma = 1` counts. Each point is
+#' then judged by its best blend, which the methods of the result use.
 #'
 #' @section Measures:
 #' * `"deviance"`: the deviance per unit weight, which for Gaussian fits is the mean squared error.
@@ -26,28 +51,22 @@
 #'
 #' A fold with no pair to compare is left out of the last two.
 #'
-#' @section On a cluster:
-#' With no future plan, the folds share `control$threads` threads. If a plan is set, they go to its
-#' workers, each with one thread. The result is the same for a given seed.
-#'
-#' ```r
-#' future::plan(future::multisession, workers = 4)
-#'
-#' # Or on Slurm. This plan has not been tested by the authors.
-#' future::plan(future.batchtools::batchtools_slurm, template = "slurm.tmpl")
-#' ```
-#'
 #' @inheritParams lambda_max
 #' @param nfolds Whole number: how many random folds.
 #' @param foldid Vector with the fold of each row, in place of random folds. Use it to keep a
 #'   subject's rows together.
 #' @param type.measure String: the measure of error; see below.
 #' @param keep Logical. Whether to keep the out-of-fold predictions.
+#' @param search String: `"grid"` cross-validates every point, and `"adaptive"` only those that
+#'   could be chosen.
+#' @param relax Logical. Whether also to tune a blend with the refit that has no penalty.
 #' @return An object of class `fusedlasso_cv`, a list with:
-#'   * `path`: the rows of the fit's path that were compared, with `cvm` and `cvsd`;
+#'   * `path`: the rows of the fit's path that were compared, with `cvm` and `cvsd` and, if `relax`,
+#'     the best `gamma` of each;
 #'   * `lambda.min` and `lambda.1se`, each `c(lambda1 = , lambda2 = )`;
-#'   * `fit`: the fit to all rows;
-#'   * `foldid` and `type.measure`;
+#'   * `gamma.min` and `gamma.1se`, if `relax`;
+#'   * `fit`: the fit to all rows, at every point that the search solved;
+#'   * `foldid`, `type.measure`, `search` and `call`;
 #'   * `predictions`, if `keep`: the out-of-fold linear predictors, a matrix with a row for each row
 #'     of `x` and a column for each row of `path`.
 #' @seealso [fusedlasso_cv] for the methods, and [stability.fusedlasso()].
@@ -59,120 +78,48 @@
 #' cv <- cv.fusedlasso(data$x, data$y, nfolds = 5)
 #' cv
 #' fused_groups(cv, s = "lambda.1se")
+#'
+#' cv.fusedlasso(data$x, data$y, search = "adaptive", relax = TRUE)
 #' @export
 cv.fusedlasso <- function(x, y, family = c("gaussian", "logistic", "poisson", "cox"), ...,
-                          nfolds = 10, foldid = NULL, type.measure = "deviance", keep = FALSE) {
+                          nfolds = 10, foldid = NULL, type.measure = "deviance", keep = FALSE,
+                          search = c("grid", "adaptive"), relax = FALSE) {
   check_dots_known(family, ...)
   spec <- specify_call(family, x, y, ...)
-  measure <- check_measure(type.measure, spec$model$family)
-  keep <- check_flag(keep, "keep")
-  if (is.null(foldid)) foldid <- random_folds(outcome_classes(spec), nfolds)
-  folds <- check_folds(foldid, spec$data$weights)
-  cv <- cross_validate(spec, folds, measure, keep, map_jobs)
-  cv$foldid <- foldid
-  warn_unconverged(cv$fit)
-  warn_about_folds(cv$unconverged)
-  warn_about_choice(cv)
+  cv <- cross_validate(spec, foldid, nfolds, type.measure, search, relax, keep)
+  dropped <- if (spec$control$keep.data) "x" else row_arguments
+  cv$call <- stored_call(match.call(), "cv.fusedlasso", dropped)
+  warn_about_search(cv, edges = !is_empty_model(cv, "lambda.min"))
+  warn_about_empty_models(cv)
   cv
 }
 
-# `map` runs the folds, with the arguments of map_jobs().
-cross_validate <- function(spec, folds, measure, keep, map) {
-  grid <- complete_grid(spec)
-  fit <- new_fit(spec, solve_grid(spec, grid))
-  grid$lengths <- tabulate(match(fit$path$lambda2, grid$lambda2))
-  grid$saturate <- FALSE
-  batches <- in_batches(names(folds), length(grid$lambda2), spec$control)
-  task <- fold_task(spec, grid, folds, measure, keep)
-  results <- do.call(c, map(batches, task, spec$control, "Folds"))
-  errors <- do.call(cbind, lapply(results, `[[`, "errors"))
-  compared <- Reduce(`&`, lapply(results, `[[`, "reached"), fit$path$status != "unbounded")
-  if (!any(compared)) fail("No point has a finite optimum in every fold. Use `lambda1 > 0`.")
-  weights <- vapply(folds, function(rows) sum(spec$data$weights[rows]), numeric(1))
-  path <- cbind(fit$path[compared, ], pool_errors(errors[compared, , drop = FALSE], weights))
-  cv <- c(
-    list(format = format_version, path = path, fit = fit, type.measure = measure),
-    choose_points(path, measure),
-    list(unconverged = names(folds)[!vapply(results, `[[`, NA, "converged")])
+# `fold_model(training)`, if given, makes each fold's model from the specification in which its
+# held-out rows have no weight.
+cross_validate <- function(spec, foldid = NULL, nfolds = 10, type.measure = "deviance",
+                           search = "grid", relax = FALSE, keep = FALSE, fold_model = NULL) {
+  measure <- check_measure(type.measure, spec$model)
+  strategy <- check_search(search, spec$model)
+  if (is.null(foldid)) foldid <- random_folds(outcome_classes(spec), nfolds)
+  plan <- plan_folds(
+    spec, check_folds(foldid, spec$data$weights), measure, check_flag(relax, "relax"),
+    check_flag(keep, "keep"), fold_model
   )
-  if (keep) {
-    predictions <- do.call(rbind, lapply(results, `[[`, "eta"))
-    cv$predictions <- predictions[order(unlist(folds)), compared, drop = FALSE]
-  }
-  structure(cv, class = "fusedlasso_cv")
+  team <- new_team(fold_task(spec, plan), spec$control)
+  on.exit(dismiss(team))
+  search <- new_search(spec, plan, team)
+  if (strategy == "grid") search_grid(search) else search_adaptively(search)
+  result <- c(search_result(search), list(foldid = foldid, search = strategy))
+  structure(result, class = "fusedlasso_cv")
 }
 
-# The function that fits and scores a batch of folds.
-fold_task <- function(spec, grid, folds, measure, keep) {
-  force(list(spec, grid, folds, measure, keep))
-  function(batch, control) {
-    fits <- fit_subsets(spec, grid, lapply(folds[batch], `-`), paste("Fold", batch), control)
-    Map(fold_result, fits, folds[batch], MoreArgs = list(spec$data, grid, measure, keep))
+check_search <- function(search, model) {
+  search <- check_choice(search, "search", c("grid", "adaptive"))
+  if (search == "adaptive" && model$method != "exact") {
+    fail(paste(
+      "`search = \"adaptive\"` needs `method = \"exact\"`:",
+      "an approximate fit depends on the points that came before it."
+    ))
   }
-}
-
-# The results have a place for each point of `grid`.
-fold_result <- function(fit, held, data, grid, measure, keep) {
-  place <- sequence(fit$lengths, from = cumsum(c(1, grid$lengths))[seq_along(grid$lengths)])
-  point <- match(seq_len(sum(grid$lengths)), place)
-  scored <- score_fold(fit, data, held, measure)
-  list(
-    errors = scored$errors[point],
-    eta = if (keep) scored$eta[, point, drop = FALSE],
-    reached = fit$path$status[point] %in% c("converged", "unconverged"),
-    converged = !any(fit$path$status == "unconverged")
-  )
-}
-
-# `errors` has a column for each fold.
-pool_errors <- function(errors, weights) {
-  scored <- colSums(!is.na(errors)) > 0
-  if (sum(scored) < 2) {
-    fail("Fewer than two folds have a pair of rows to compare. Use fewer folds, or the deviance.")
-  }
-  errors <- errors[, scored, drop = FALSE]
-  shares <- weights[scored] / sum(weights[scored])
-  cvm <- drop(errors %*% shares)
-  data.frame(cvm = cvm, cvsd = sqrt(drop((errors - cvm)^2 %*% shares) / (sum(scored) - 1)))
-}
-
-choose_points <- function(path, measure) {
-  error <- if (measures[[measure]]$larger_is_better) -path$cvm else path$cvm
-  best <- order(error, path$df)[1]
-  near <- union(best, which(error <= error[best] + path$cvsd[best]))
-  simplest <- near[order(path$df[near], error[near])[1]]
-  point <- function(row) unlist(path[row, c("lambda1", "lambda2")])
-  list(lambda.min = point(best), lambda.1se = point(simplest))
-}
-
-warn_about_folds <- function(unconverged) {
-  if (length(unconverged) > 0) {
-    caution(
-      "Some points did not converge without fold %s. Raise `maxit` in fusedlasso.control().",
-      listing(unconverged)
-    )
-  }
-}
-
-warn_about_choice <- function(cv) {
-  best <- select_points(cv$fit, cv$lambda.min[["lambda1"]], cv$lambda.min[["lambda2"]])
-  if (all(penalized_values(best)[best$model$penalized] == 0)) {
-    return(caution("Cross-validation chose the empty model: every penalised coefficient is zero."))
-  }
-  edges <- c(grid_edge(cv, "lambda1", "lambda2"), grid_edge(cv, "lambda2", "lambda1"))
-  if (length(edges) > 0) {
-    caution(
-      "`lambda.min` is on the edge of the grid, at %s. A wider grid may hold a better point.",
-      paste(edges, collapse = " and ")
-    )
-  }
-}
-
-# Says if the chosen `name` is the least or largest compared along with the chosen `other`.
-grid_edge <- function(cv, name, other) {
-  chosen <- cv$lambda.min[[name]]
-  values <- cv$path[[name]][cv$path[[other]] == cv$lambda.min[[other]]]
-  if (length(unique(cv$fit$path[[name]])) > 1 && chosen > 0 && chosen %in% range(values)) {
-    sprintf("the %s %s compared", if (chosen == min(values)) "smallest" else "largest", name)
-  }
+  search
 }

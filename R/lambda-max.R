@@ -4,7 +4,7 @@
 #' columns and the edge weights.
 #'
 #' @inheritParams fusedlasso
-#' @param family String: `"gaussian"`, `"logistic"`, `"poisson"` or `"cox"`.
+#' @param family String, or a family object; see [fusedlasso()].
 #' @param ... Further arguments of the family's fitting function, such as `graph` and `weights`.
 #' @return A numeric vector. `lambda1` is the least that zeroes every penalised coefficient at
 #'   `lambda2 = 0`. `lambda2` is the least that makes each connected component constant at

@@ -7,8 +7,8 @@
 #' its share of the total weight. Otherwise the penalties are cross-validated anew in each resample,
 #' and all copies of a row stay in one fold. Resampling is stratified by class or by event.
 #'
-#' Resamples go to the workers of a future plan, as the folds of [cv.fusedlasso()] do. The result is
-#' the same for a given seed.
+#' Resamples go to the workers of a future plan, as the folds of [cv.fusedlasso()] do: see
+#' [fusedpath-parallel].
 #'
 #' @inheritParams cv.fusedlasso
 #' @param x Matrix of predictors, as in [fusedlasso()]. For `print()` and `plot()`, the result.
@@ -37,13 +37,15 @@
 stability.fusedlasso <- function(x, y, family = c("gaussian", "logistic", "poisson", "cox"), ...,
                                  nsamples = 100, resample = c("bootstrap", "subsample"),
                                  cluster = NULL, nfolds = 10, type.measure = "deviance",
-                                 s = "lambda.min") {
+                                 s = "lambda.min", search = c("grid", "adaptive")) {
   check_dots_known(family, ...)
   spec <- specify_call(family, x, y, ...)
   nsamples <- check_count(nsamples, "nsamples", max = 1e6)
   resample <- check_choice(resample, "resample", c("bootstrap", "subsample"))
-  measure <- check_measure(type.measure, spec$model$family)
-  s <- check_choice(s, "s", c("lambda.min", "lambda.1se"))
+  tuning <- list(
+    measure = check_measure(type.measure, spec$model), search = check_search(search, spec$model),
+    s = check_choice(s, "s", c("lambda.min", "lambda.1se"))
+  )
   rows <- seq_along(spec$data$y)
   units <- split(rows, if (is.null(cluster)) rows else check_labels(cluster, "cluster", max(rows)))
   fixed <- length(spec$grid$lambda1) == 1 && length(spec$grid$lambda2) == 1
@@ -53,7 +55,7 @@ stability.fusedlasso <- function(x, y, family = c("gaussian", "logistic", "poiss
     c(draw_resample(units, classes, resample, if (!fixed) nfolds), place = paste("Resample", index))
   })
   batches <- in_batches(draws, if (fixed) 1 else Inf, spec$control)
-  task <- resample_task(spec, fixed, measure, s)
+  task <- resample_task(spec, fixed, tuning)
   points <- do.call(c, map_jobs(batches, task, spec$control, "Resamples"))
   tally_resamples(points, spec$model, resample, fixed)
 }
@@ -75,13 +77,15 @@ draw_resample <- function(units, classes, resample, nfolds) {
 }
 
 # The function that gives the one fitted point of each of a batch of resamples.
-resample_task <- function(spec, fixed, measure, s) {
-  force(list(spec, fixed, measure, s))
+resample_task <- function(spec, fixed, tuning) {
+  force(list(spec, fixed, tuning))
   function(draws, control) {
     field <- function(name) lapply(draws, `[[`, name)
-    choose <- function(draw) chosen_fit(cross_validate_resample(spec, draw, measure, control), s)
+    choose <- function(draw) {
+      chosen_fit(cross_validate_resample(spec, draw, tuning, control), tuning$s)
+    }
     fits <- if (fixed) {
-      fit_subsets(spec, spec$grid, field("rows"), field("place"), control)
+      fit_subsets(spec, field("rows"), field("place"), control)
     } else {
       lapply(draws, choose)
     }
@@ -89,12 +93,11 @@ resample_task <- function(spec, fixed, measure, s) {
   }
 }
 
-cross_validate_resample <- function(spec, draw, measure, control) {
+cross_validate_resample <- function(spec, draw, tuning, control) {
   spec$data <- informative_subset(spec, draw$rows, draw$place)
   spec$control <- control
-  in_turn <- function(jobs, task, control, label) lapply(jobs, task, control)
   naming_errors(draw$place, {
-    cross_validate(spec, check_folds(draw$foldid, spec$data$weights), measure, FALSE, in_turn)
+    cross_validate(spec, draw$foldid, type.measure = tuning$measure, search = tuning$search)
   })
 }
 

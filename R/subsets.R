@@ -1,4 +1,4 @@
-# Fits to some of the rows, for folds and resamples.
+# Some of the rows, and fits to them.
 
 # The data of some rows.
 subset_data <- function(data, rows) {
@@ -13,29 +13,18 @@ informative_subset <- function(spec, rows, place) {
   naming_errors(place, check_informative(spec$model$family, subset_data(spec$data, rows)))
 }
 
-# A fit to each of `subsets`, with the lambdas scaled by its rows' share of the weight. `places`
-# name them in errors.
-fit_subsets <- function(spec, grid, subsets, places, control) {
+# A fit to each of `subsets` at the one point of the grid. `places` name them in errors.
+fit_subsets <- function(spec, subsets, places, control) {
   control$keep.data <- FALSE
   parts <- unname(Map(function(rows, place) {
-    data <- informative_subset(spec, rows, place)
-    share <- sum(data$weights) / sum(spec$data$weights)
-    grid[c("lambda1", "lambda2")] <- list(share * grid$lambda1, share * grid$lambda2)
-    list(model = spec$model, data = data, grid = grid, control = control)
+    list(model = spec$model, data = informative_subset(spec, rows, place), control = control)
   }, subsets, places))
+  point <- grid_points(spec$grid, spec$model$method)
   jobs <- lapply(parts, function(part) {
-    points <- grid_points(part$grid, spec$model$method)
-    if (!is.null(grid$lengths)) {
-      points <- lapply(points, `[`, sequence(grid$lengths, (seq_along(grid$lengths) - 1) * length(grid$lambda1) + 1))
-    }
-    fitting_job(part, points, grid_stops(part, part$grid))
+    share <- sum(part$data$weights) / sum(spec$data$weights)
+    fitting_job(part, scale_points(point, share), grid_stops(part, spec$grid))
   })
-  solved <- naming_errors(paste(places, collapse = " or "), solve_jobs(jobs, control))
-  Map(function(part, solved) {
-    fit <- new_fit(part, solved)
-    fit$lengths <- tabulate(match(fit$path$lambda2, part$grid$lambda2), length(grid$lambda2))
-    fit
-  }, parts, solved)
+  Map(new_fit, parts, naming_errors(paste(places, collapse = " or "), solve_jobs(jobs, control)))
 }
 
 # Evaluates `code`, and begins the message of any error of ours with `place`.

@@ -6,9 +6,7 @@ spectra <- pls::gasoline$NIR
 octane <- pls::gasoline$octane
 
 set.seed(1)
-# The best lambda1 here is tiny, so the grid goes all the way to zero.
-lambda1 <- c(lambda_max(spectra, octane)[["lambda1"]] * 1e-3^seq(0, 1, length.out = 49), 0)
-cv <- cv.fusedlasso(spectra, octane, lambda1 = lambda1)
+cv <- cv.fusedlasso(spectra, octane)
 print(cv$fit)
 cat("\n")
 print(cv)

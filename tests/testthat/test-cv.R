@@ -4,7 +4,7 @@ foldid <- rep(1:4, 15)
 weights <- rep(c(1, 2, 0.5), 20)
 offset <- sin(1:60) / 4
 
-quiet_cv <- function(...) suppressWarnings(cv.fusedlasso(...))
+quiet_cv <- function(...) suppressMessages(suppressWarnings(cv.fusedlasso(...)))
 
 # One fold's error at one point, from its linear predictor on all rows.
 plain_error <- function(family, measure, y, eta, held) {
@@ -150,7 +150,7 @@ test_that("fits that share the threads give the same results as one thread", {
 
 test_that("worker processes give the same results as this one", {
   skip_on_cran()
-  skip_if_not_installed("future.apply")
+  skip_if_not_installed("future")
   data <- small_data("cox")
   run <- function(progress) {
     withr::local_seed(1)

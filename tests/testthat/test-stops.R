@@ -35,3 +35,14 @@ test_that("a path down lambda2 has the solutions of separate fits", {
     expect_equal(fit$ends$reason, rep("complete", 5))
   }
 })
+
+test_that("`max.groups` ends each path, and a path down lambda2", {
+  whole <- fit_small(nlambda2 = 4)$path
+  fit <- fit_small(nlambda2 = 4, max.groups = 3)
+  before <- ave(whole$df > 3, whole$lambda2, FUN = function(past) cumsum(past) - past)
+  expect_equal(fit$path$objective, whole$objective[before == 0])
+  expect_equal(fit$ends$reason, c("complete", rep("max.groups", 3)))
+  fit <- fit_small(lambda1 = 0, max.groups = 3)
+  expect_equal(which(fit$path$df > 3), nrow(fit$path))
+  expect_equal(tail(fit$ends$reason, 2), c("complete", "max.groups"))
+})

@@ -1,0 +1,77 @@
+# Fits and scores the folds of one round.
+
+# The blends that `relax = TRUE` compares. The first is the penalised fit itself.
+relaxed_gammas <- c(1, 0.75, 0.5, 0.25, 0)
+
+# What no round changes: the `folds`, each with its `model` and its `weight`, and what to measure.
+plan_folds <- function(spec, folds, measure, relax, keep, fold_model) {
+  model_without <- function(held, name) {
+    training <- training_spec(spec, held)
+    naming_errors(paste("Fold", name), {
+      check_informative(spec$model$family, training$data)
+      if (!is.null(fold_model)) fold_model(training)
+    })
+  }
+  list(
+    folds = folds, models = Map(model_without, folds, names(folds)),
+    weights = vapply(folds, function(rows) sum(spec$data$weights[rows]), numeric(1)),
+    measure = measure, gammas = if (relax) relaxed_gammas else 1, keep = keep
+  )
+}
+
+# A fold's rows are held out by giving them no weight, so that `x` is never copied.
+training_spec <- function(spec, held, model = NULL) {
+  spec$data$weights[held] <- 0
+  if (!is.null(model)) spec$model <- model
+  spec
+}
+
+# The function that fits and scores a batch of folds at the same points.
+fold_task <- function(spec, plan) {
+  force(list(spec, plan))
+  function(job, control) {
+    spec$control <- control
+    trainings <- Map(training_spec, list(spec), plan$folds[job$folds], plan$models[job$folds])
+    shares <- 1 - plan$weights[job$folds] / sum(plan$weights)
+    points <- lapply(unname(shares), scale_points, points = job$points)
+    place <- paste("Fold", names(plan$folds)[job$folds], collapse = " or ")
+    jobs <- Map(fitting_job, trainings, points, list(job$stops), job$starts)
+    solved <- naming_errors(place, solve_jobs(jobs, control))
+    Map(fold_result, solved, trainings, points, plan$folds[job$folds], list(spec$data), list(plan))
+  }
+}
+
+# The loss is a sum, so a share of the weight takes that share of the penalties.
+scale_points <- function(points, share) {
+  points$lambda1 <- share * points$lambda1
+  points$lambda2 <- share * points$lambda2
+  points
+}
+
+# `status` has a place for each of `points`, and `errors` and `eta` for each blend of each.
+fold_result <- function(solved, training, points, held, data, plan) {
+  fit <- c(solved, training[c("model", "control")])
+  blends <- if (length(plan$gammas) > 1) stack_blends(fit, training$data, plan$gammas) else fit
+  scored <- score_points(blends, data, held, plan$measure, plan$keep)
+  scored$errors[blends$path$absent] <- NA
+  solved_as <- match(point_keys(points), point_keys(fit$path))
+  stacked_as <- outer(solved_as, nrow(fit$path) * (seq_along(plan$gammas) - 1), `+`)
+  ends <- take_points(fit[c("path", "groups")], cumsum(rle(fit$path$lambda2)$lengths))
+  list(
+    status = fit$path$status[solved_as], errors = scored$errors[stacked_as],
+    eta = scored$eta[, stacked_as, drop = FALSE], ends = ends
+  )
+}
+
+# The points of `fit` once for each of `gammas`. A blend is `absent` if it needs a refit that is.
+stack_blends <- function(fit, data, gammas) {
+  refit <- refit_points(fit, data)
+  blend <- function(gamma) {
+    for (field in c("intercept", "value")) {
+      fit$groups[[field]] <- gamma * fit$groups[[field]] + (1 - gamma) * refit$groups[[field]]
+    }
+    fit$path$absent <- gamma < 1 & !refit$path$refitted
+    fit
+  }
+  bind_points(lapply(gammas, blend))
+}

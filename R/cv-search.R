@@ -1,0 +1,135 @@
+# Cross-validates cells of the lattice, in rounds. The whole grid, its widening and the adaptive
+# search differ only in which cells they ask for.
+#
+# A search is an environment. Beside the fields of its lattice, it has:
+#   fit, cells   the fit to all rows so far, and the cell of each of its points
+#   tried        whether each cell has been sent to the folds
+#   error        the error of each cell that was compared, signed so that less is better
+#   rounds       what each round found
+#   starts       for each fold, the last point of each of its paths
+
+new_search <- function(spec, plan, team) {
+  search <- list2env(c(new_lattice(spec), list(
+    spec = spec, plan = plan, team = team, stops = grid_stops(spec, spec$grid),
+    cells = integer(), rounds = list(), starts = list()
+  )))
+  search$tried <- array(FALSE, dim(search$open))
+  search$error <- array(NA_real_, dim(search$open))
+  search$ends <- rep("complete", ncol(search$open))
+  search
+}
+
+search_grid <- function(search) {
+  cells <- which(search$open)
+  while (length(cells) > 0) {
+    compare_cells(search, cells, chained = FALSE)
+    cells <- widen(search)
+  }
+}
+
+# One route is the least work, but only a route down `lambda1` can stop at the right place.
+plan_routes <- function(search, cells, chained, stops) {
+  stopping <- is.finite(stops$max.nonzero) || is.finite(stops$max.groups)
+  alone <- nrow(search$open) == 1 && search$spec$model$method == "exact"
+  chained <- alone || chained && !stopping
+  if (chained) stops$min.deviance <- 0
+  list(points = route_cells(search, cells, chained), stops = stops)
+}
+
+# Adds to the fit those of `cells` that are open, as far as `stops` allow.
+fit_cells <- function(search, cells, chained, stops = search$stops) {
+  cells <- setdiff(cells[search$open[cells]], search$cells)
+  if (length(cells) == 0) {
+    return()
+  }
+  routes <- plan_routes(search, cells, chained, stops)
+  spec <- search$spec
+  start <- nearest_starts(search$fit, routes$points)
+  job <- fitting_job(spec, routes$points, routes$stops, start)
+  solved <- solve_jobs(list(job), spec$control)[[1]]
+  search$fit <- if (is.null(search$fit)) {
+    new_fit(spec, solved)
+  } else {
+    bind_points(list(search$fit, solved))
+  }
+  reached <- match(point_keys(solved$path), point_keys(routes$points))
+  search$cells <- c(search$cells, routes$points$cell[reached])
+  if (identical(stops, search$stops)) {
+    search$ends[match(solved$ends$lambda2, search$lambdas$lambda2)] <- solved$ends$reason
+  }
+  close_past_stops(search)
+}
+
+# The `groups` of the point of `fit` that is nearest to the beginning of each route.
+nearest_starts <- function(fit, points) {
+  if (is.null(fit)) {
+    return(NULL)
+  }
+  apart <- function(name, point) {
+    abs(log(fit$path[[name]] + 1e-300) - log(points[[name]][point] + 1e-300))
+  }
+  nearest <- function(point) {
+    order(!fit$path$converged, apart("lambda1", point) + apart("lambda2", point))[1]
+  }
+  take_points(fit, vapply(which(!duplicated(points$route)), nearest, 1L))$groups
+}
+
+# One round: fits `cells` to all rows, and then without each fold.
+compare_cells <- function(search, cells, chained) {
+  fit_cells(search, cells, chained)
+  cells <- unique(cells[search$open[cells] & !search$tried[cells]])
+  search$tried[cells] <- TRUE
+  cells <- intersect(cells, search$cells)
+  if (length(cells) == 0) {
+    return()
+  }
+  routes <- plan_routes(search, cells, chained, replace(search$stops, "min.deviance", 0))
+  results <- run_folds(search, routes)
+  whole <- take_points(search$fit, match(routes$points$cell, search$cells))
+  round <- pool_folds(results, whole, search$spec$data, search$plan)
+  round$cells <- routes$points$cell[round$compared]
+  search$rounds <- c(search$rounds, list(round))
+  search$error[round$cells] <- measure_sign(search$plan$measure) * round$scores$cvm
+  if (all(is.na(search$error))) {
+    fail("No point has a finite optimum in every fold. Use `lambda1 > 0`.")
+  }
+}
+
+# A fold starts from its own earlier points. Those of the fit to all rows would tell it about its
+# held-out rows, wherever the optimum is not unique.
+run_folds <- function(search, routes) {
+  folds <- seq_along(search$plan$folds)
+  batches <- in_batches(folds, length(unique(routes$points$route)), search$spec$control)
+  jobs <- lapply(batches, function(batch) {
+    starts <- lapply(search$starts[batch], nearest_starts, routes$points)
+    c(routes, list(folds = batch, starts = starts))
+  })
+  round <- length(search$rounds) + 1
+  label <- if (round == 1) "Folds" else sprintf("Folds, round %d", round)
+  results <- do.call(c, run_jobs(search$team, jobs, label))
+  add <- function(earlier, result) {
+    if (is.null(earlier)) result$ends else bind_points(list(earlier, result$ends))
+  }
+  search$starts <- Map(add, search$starts[folds], results)
+  results
+}
+
+# The points compared so far, in the order of the grid: their `cells`, their rows in each part of
+# the rounds' results, and their `path`.
+compared_points <- function(search) {
+  cells <- unlist(lapply(search$rounds, `[[`, "cells"))
+  rows <- order(cells)
+  scores <- do.call(rbind, lapply(search$rounds, `[[`, "scores"))
+  path <- lapply(search$fit$path, `[`, match(cells[rows], search$cells))
+  list(cells = cells[rows], rows = rows, path = list2DF(c(path, lapply(scores, `[`, rows))))
+}
+
+# The cells of `lambda.min` and `lambda.1se`.
+chosen_cells <- function(search) {
+  compared <- compared_points(search)
+  compared$cells[choose_rows(compared$path, search$plan$measure)]
+}
+
+best_cell <- function(search) {
+  chosen_cells(search)[1]
+}
