@@ -79,7 +79,8 @@ fn rust_lambda_max(problem: Robj, wanted: Robj, poll: Robj) -> List {
         let build = read_problem(&problem)?;
         let wanted = [wanted.flag("lambda1")?, wanted.flag("lambda2")?];
         let limits = supervise(&poll, |monitor| {
-            let problem = build(monitor)?;
+            let mut problem = build(monitor)?;
+            problem.pool_rows(monitor)?;
             let finders = [path::lambda1_max, path::lambda2_max]
                 .into_iter()
                 .zip(wanted);

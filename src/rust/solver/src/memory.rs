@@ -1,5 +1,7 @@
 //! Allocation that fails with an error, where Rust's own would abort the host process.
 
+use ndarray::Array2;
+
 use crate::{Error, Result};
 
 /// Room left for the small allocations that are not checked one by one.
@@ -27,4 +29,13 @@ pub fn filled<T: Clone>(value: T, len: usize) -> Result<Vec<T>> {
     reserve(&mut vector, len)?;
     vector.resize(len, value);
     Ok(vector)
+}
+
+/// The fallible `Array2::zeros`.
+pub fn zeros(rows: usize, columns: usize) -> Result<Array2<f64>> {
+    ensure(
+        rows.saturating_mul(columns)
+            .saturating_mul(size_of::<f64>()),
+    )?;
+    Ok(Array2::zeros((rows, columns)))
 }

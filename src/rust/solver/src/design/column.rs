@@ -1,29 +1,35 @@
 //! The summed column of a fused set.
 
-use std::borrow::Cow;
-
-use crate::linalg::{add_centred, add_weighted, dot, panel_dots, Lanes, LANES, TILE};
+use crate::linalg::{
+    add_centred, add_weighted, dot, panel_dots, Lanes, LANES, SUMMED_TOGETHER, TILE,
+};
 use crate::{memory, Result};
 
 /// A sum of columns, which takes no more room than its terms.
 #[derive(Debug)]
-pub enum Column<'a> {
-    Dense(Cow<'a, [f64]>),
+pub enum Column {
+    Dense(Vec<f64>),
     /// Rows and values. A row may repeat, and its values then add up.
     Sparse(Vec<(usize, f64)>),
 }
 
-impl Default for Column<'_> {
+impl Default for Column {
     fn default() -> Self {
         Self::Sparse(Vec::new())
     }
 }
 
-impl Column<'_> {
+impl Column {
     pub fn dot(&self, vector: &[f64]) -> f64 {
         match self {
             Self::Dense(values) => dot(values, vector),
-            Self::Sparse(entries) => entries.iter().map(|&(row, x)| x * vector[row]).sum(),
+            Self::Sparse(entries) => {
+                let term = |&(row, x): &(usize, f64)| x * vector[row];
+                let blocks = entries.chunks(SUMMED_TOGETHER);
+                blocks
+                    .map(|block| block.iter().map(term).sum::<f64>())
+                    .sum()
+            }
         }
     }
 
@@ -65,7 +71,7 @@ impl Column<'_> {
                 Self::Sparse(entries)
             }
             (Self::Dense(mut values), other) | (other, Self::Dense(mut values)) => {
-                other.add_to(values.to_mut(), 1.0);
+                other.add_to(&mut values, 1.0);
                 Self::Dense(values)
             }
         })
@@ -92,11 +98,15 @@ impl Column<'_> {
 }
 
 fn sparse_panel_dot(entries: &[(usize, f64)], panel: &[Lanes]) -> Lanes {
-    let mut sums = [0.0; LANES];
-    for &(row, x) in entries {
-        for (sum, entry) in sums.iter_mut().zip(panel[row]) {
-            *sum += x * entry;
+    let mut totals = [0.0; LANES];
+    for block in entries.chunks(SUMMED_TOGETHER) {
+        let mut sums = [0.0; LANES];
+        for &(row, x) in block {
+            for (sum, entry) in sums.iter_mut().zip(panel[row]) {
+                *sum += x * entry;
+            }
         }
+        totals = std::array::from_fn(|lane| totals[lane] + sums[lane]);
     }
-    sums
+    totals
 }

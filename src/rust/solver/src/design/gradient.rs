@@ -52,6 +52,15 @@ impl<'a> Gradient<'a> {
         Ok(())
     }
 
+    /// The exact force on every node.
+    pub fn all_exact(&mut self, monitor: &Monitor) -> Result<&[f64]> {
+        self.estimate(monitor)?;
+        for node in 0..self.force.len() {
+            self.exact(node);
+        }
+        Ok(&self.force)
+    }
+
     /// Makes an estimated force exact, and returns it.
     pub fn exact(&mut self, node: usize) -> f64 {
         debug_assert!(self.estimated);

@@ -1,16 +1,21 @@
 //! The user's matrix, borrowed as it is stored.
 
+use std::borrow::Cow;
+
 use crate::error::require;
 use crate::linalg::{add_centred, centred_dot, sparse_dot};
-use crate::Result;
+use crate::{memory, Result};
+
+/// A dense matrix with at most this share of non-zeros, such as one of dummies, is made sparse.
+const SPARSE_SHARE: f64 = 0.15;
 
 /// A matrix stored by columns.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone)]
 pub struct Matrix<'a> {
     rows: usize,
-    values: &'a [f64],
+    values: Cow<'a, [f64]>,
     /// If sparse: where each column starts in `values`, and the row of each value.
-    pattern: Option<(&'a [i32], &'a [i32])>,
+    pattern: Option<[Cow<'a, [i32]>; 2]>,
 }
 
 /// What is stored of one column. It has no `rows` if all are stored.
@@ -53,7 +58,7 @@ impl<'a> Matrix<'a> {
         require(whole, "x has no rows, or a part of a column")?;
         Ok(Self {
             rows,
-            values,
+            values: values.into(),
             pattern: None,
         })
     }
@@ -78,8 +83,8 @@ impl<'a> Matrix<'a> {
         require(sound, "the slots of the sparse x do not agree")?;
         Ok(Self {
             rows,
-            values,
-            pattern: Some((starts, indices)),
+            values: values.into(),
+            pattern: Some([starts.into(), indices.into()]),
         })
     }
 
@@ -89,15 +94,60 @@ impl<'a> Matrix<'a> {
 
     pub fn columns(&self) -> usize {
         let dense = self.values.len() / self.rows;
-        self.pattern.map_or(dense, |(starts, _)| starts.len() - 1)
+        self.pattern
+            .as_ref()
+            .map_or(dense, |[starts, _]| starts.len() - 1)
     }
 
     pub fn is_dense(&self) -> bool {
         self.pattern.is_none()
     }
 
-    pub(super) fn entries(&self, column: usize) -> Entries<'a> {
-        let Some((starts, indices)) = self.pattern else {
+    /// The number of stored entries.
+    pub(crate) fn stored(&self) -> usize {
+        self.values.len()
+    }
+
+    /// The sparse matrix of some columns' entries, each given as a row and a value.
+    pub(crate) fn from_entries<C: IntoIterator<Item = (usize, f64)>>(
+        rows: usize,
+        columns: impl IntoIterator<Item = C>,
+    ) -> Result<Self> {
+        let (mut starts, mut indices, mut values) = (vec![0], Vec::new(), Vec::new());
+        for column in columns {
+            for (row, value) in column {
+                memory::reserve(&mut indices, 1)?;
+                memory::reserve(&mut values, 1)?;
+                indices.push(row as i32);
+                values.push(value);
+            }
+            require(values.len() <= i32::MAX as usize, "x has over 2^31 entries")?;
+            starts.push(values.len() as i32);
+        }
+        Ok(Self {
+            rows,
+            values: values.into(),
+            pattern: Some([starts.into(), indices.into()]),
+        })
+    }
+
+    /// The same matrix, without its zeros if those are most of it.
+    pub(super) fn without_zeros(self) -> Result<Self> {
+        let most = (SPARSE_SHARE * self.stored() as f64).min(f64::from(i32::MAX)) as usize;
+        let mut found = 0;
+        let few = |column: &[f64]| {
+            found += column.iter().filter(|&&x| x != 0.0).count();
+            found <= most
+        };
+        if !self.is_dense() || !self.values.chunks(self.rows).all(few) {
+            return Ok(self);
+        }
+        let nonzero = |column| self.entries(column).iter().filter(|&(_, x)| x != 0.0);
+        Self::from_entries(self.rows, (0..self.columns()).map(nonzero))
+    }
+
+    pub(super) fn entries(&self, column: usize) -> Entries<'_> {
+        let Some([starts, indices]) = &self.pattern else {
             let values = &self.values[column * self.rows..][..self.rows];
             return Entries { rows: None, values };
         };

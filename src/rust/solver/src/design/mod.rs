@@ -2,8 +2,10 @@
 
 mod column;
 mod gradient;
+mod gram;
 mod matrix;
 mod predictor;
+mod repeats;
 mod shape;
 mod sketch;
 
@@ -11,12 +13,11 @@ pub use column::Column;
 pub use gradient::Gradient;
 pub use matrix::Matrix;
 pub use predictor::Predictor;
+pub use repeats::Repeats;
 pub use shape::{Shape, Transform};
 
-use std::borrow::Cow;
-
 use crate::error::require;
-use crate::linalg::max_abs;
+use crate::linalg::{max_abs, positions};
 use crate::work::Monitor;
 use crate::{memory, Result};
 use matrix::Entries;
@@ -42,19 +43,19 @@ impl<'a> Design<'a> {
         monitor: &Monitor,
     ) -> Result<Self> {
         require(weights.len() == matrix.rows(), "x and y differ in length")?;
+        let matrix = matrix.without_zeros()?;
         let mut design = Self {
             ones: memory::filled(1.0, matrix.rows())?,
             matrix,
             shapes: Vec::new(),
             sketch: None,
         };
-        memory::reserve(&mut design.shapes, matrix.columns() + 1)?;
+        memory::reserve(&mut design.shapes, design.matrix.columns() + 1)?;
         let rows = Weighting::new(weights);
-        for node in 0..matrix.columns() {
+        for node in 0..design.columns() {
             monitor.check()?;
-            design
-                .shapes
-                .push(rows.shape(matrix.entries(node), transform));
+            let shape = rows.shape(design.matrix.entries(node), transform);
+            design.shapes.push(shape);
         }
         let norms = design.shapes.iter().map(|shape| shape.norm);
         let largest = max_abs(norms);
@@ -73,6 +74,22 @@ impl<'a> Design<'a> {
         Ok(design)
     }
 
+    /// The design of a loss that is given as a function of `nodes` themselves: the identity. Its
+    /// columns keep their norms.
+    pub fn identity(&self, nodes: &[usize]) -> Result<Design<'static>> {
+        let shape = |&node: &usize| Shape {
+            centre: 0.0,
+            scale: 1.0,
+            norm: self.shapes[node].norm,
+        };
+        Ok(Design {
+            matrix: Matrix::from_entries(nodes.len(), (0..nodes.len()).map(|k| [(k, 1.0)]))?,
+            ones: Vec::new(),
+            shapes: nodes.iter().map(shape).collect(),
+            sketch: None,
+        })
+    }
+
     /// Builds the 16-bit copy of a dense `x` that makes gradients cheap. It pays for itself
     /// within a few grid points.
     pub fn sketch(&mut self, threads: usize, monitor: &Monitor) -> Result<()> {
@@ -84,6 +101,15 @@ impl<'a> Design<'a> {
 
     pub fn rows(&self) -> usize {
         self.matrix.rows()
+    }
+
+    pub fn is_dense(&self) -> bool {
+        self.matrix.is_dense()
+    }
+
+    /// The number of entries that a pass over all the columns reads.
+    pub fn stored(&self) -> usize {
+        self.matrix.stored() + (self.nodes() - self.columns()) * self.rows()
     }
 
     /// The number of the user's columns. The intercept's node, if any, comes after theirs.
@@ -116,6 +142,13 @@ impl<'a> Design<'a> {
         }
     }
 
+    /// The stored rows of a node's column, and its values there.
+    pub fn column(&self, node: usize) -> impl Iterator<Item = (usize, f64)> + '_ {
+        let Shape { centre, scale, .. } = self.shapes[node];
+        let entries = self.entries(node).iter();
+        entries.map(move |(row, x)| (row, (x - centre) * scale))
+    }
+
     /// The product of a node's column with `vector`.
     pub fn dot(&self, node: usize, vector: &[f64]) -> f64 {
         let Shape { centre, scale, .. } = self.shapes[node];
@@ -128,28 +161,32 @@ impl<'a> Design<'a> {
         self.entries(node).add_to(vector, factor * scale, centre);
     }
 
+    /// The linear predictor of the node values `beta`. It reads the columns backwards, so that it and
+    /// the gradient each begin with those that the other left in the cache.
+    pub fn predict(&self, beta: &[f64]) -> Vec<f64> {
+        let mut eta = vec![0.0; self.rows()];
+        for node in positions(beta, beta, |value, _| value != 0.0)
+            .into_iter()
+            .rev()
+        {
+            self.add_to(&mut eta, beta[node], node);
+        }
+        eta
+    }
+
     /// The sum of the columns of `nodes`: the column of a fused set.
-    pub fn sum(&self, nodes: &[usize]) -> Result<Column<'_>> {
+    pub fn sum(&self, nodes: &[usize]) -> Result<Column> {
         let stored: usize = nodes.iter().map(|&k| self.entries(k).values.len()).sum();
         if stored < self.rows() {
             let mut sum = Vec::new();
             memory::reserve(&mut sum, stored)?;
-            for &node in nodes {
-                let Shape { centre, scale, .. } = self.shapes[node];
-                let entries = self.entries(node).iter();
-                sum.extend(entries.map(|(row, x)| (row, (x - centre) * scale)));
-            }
+            nodes.iter().for_each(|&node| sum.extend(self.column(node)));
             return Ok(Column::Sparse(sum));
-        }
-        if let [node] = *nodes {
-            if self.shapes[node].centre == 0.0 && self.shapes[node].scale == 1.0 {
-                return Ok(Column::Dense(Cow::Borrowed(self.entries(node).values)));
-            }
         }
         let mut sum = memory::filled(0.0, self.rows())?;
         for &node in nodes {
             self.add_to(&mut sum, 1.0, node);
         }
-        Ok(Column::Dense(Cow::Owned(sum)))
+        Ok(Column::Dense(sum))
     }
 }

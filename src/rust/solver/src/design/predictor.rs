@@ -31,12 +31,13 @@ impl<'a> Predictor<'a> {
             0
         };
         let mut block_sums = memory::filled(0.0, blocks * matrix.rows())?;
+        let rows = matrix.rows();
         let plain = Self {
             matrix,
             scale,
             block_sums: Vec::new(),
         };
-        for (block, sum) in block_sums.chunks_mut(matrix.rows()).enumerate() {
+        for (block, sum) in block_sums.chunks_mut(rows).enumerate() {
             plain.add_run(sum, block * BLOCK..(block + 1) * BLOCK, 1.0);
         }
         Ok(Self {

@@ -2,10 +2,22 @@
 
 use std::ops::Range;
 
+use petgraph::unionfind::UnionFind;
+
 use crate::error::require;
+use crate::linalg::lesser;
 use crate::{memory, Result};
 
-/// An undirected edge between nodes counted from zero.
+/// A force that nothing can overcome, yet whose sums stay finite.
+pub const IRRESISTIBLE: f64 = 1e280;
+
+/// The force of a penalty. An infinite `weight` is irresistible at every `lambda`, zero included.
+#[inline(always)]
+pub fn strength(lambda: f64, weight: f64) -> f64 {
+    lesser(lambda * weight, IRRESISTIBLE)
+}
+
+/// An undirected edge between nodes counted from zero. An infinite weight ties its ends.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Edge {
     pub from: usize,
@@ -59,10 +71,6 @@ impl Graph {
         Ok(Self { first_arc, arcs })
     }
 
-    pub fn edgeless(size: usize) -> Result<Self> {
-        Self::new(size, std::iter::empty())
-    }
-
     pub fn size(&self) -> usize {
         self.first_arc.len() - 1
     }
@@ -78,6 +86,17 @@ impl Graph {
 
     pub fn arcs(&self, node: usize) -> &[Arc] {
         &self.arcs[self.arc_range(node)]
+    }
+
+    pub fn edges(&self) -> impl Iterator<Item = Edge> + Clone + '_ {
+        (0..self.size()).flat_map(move |from| {
+            let onward = self.arcs(from).iter().filter(move |arc| arc.head() > from);
+            onward.map(move |arc| Edge {
+                from,
+                to: arc.head(),
+                weight: arc.weight,
+            })
+        })
     }
 
     /// The total weight of the edges at `node`.
@@ -102,6 +121,19 @@ impl Graph {
                 }
             }
         }
+    }
+
+    /// For each node, the sum of `values` over its connected component.
+    pub fn component_sums(&self, values: &[f64]) -> Vec<f64> {
+        let mut components = UnionFind::new(self.size());
+        for Edge { from, to, .. } in self.edges() {
+            components.union(from as u32, to as u32);
+        }
+        let (roots, mut sums) = (components.into_labeling(), vec![0.0; self.size()]);
+        for (&root, value) in roots.iter().zip(values) {
+            sums[root as usize] += value;
+        }
+        roots.iter().map(|&root| sums[root as usize]).collect()
     }
 
     /// The connected components that hold `seeds`, keeping only the edges that are `joined`.
@@ -136,8 +168,7 @@ fn first_arcs(size: usize, edges: impl Iterator<Item = Edge>) -> Result<Vec<u32>
     for (count, Edge { from, to, weight }) in edges.enumerate() {
         require(count < i32::MAX as usize, "the graph has too many edges")?;
         require(from.max(to) < size, "an edge lies outside the graph")?;
-        let usable = weight > 0.0 && weight.is_finite();
-        require(usable, "an edge weight is negative or not finite")?;
+        require(weight > 0.0, "an edge weight is negative or missing")?;
         first_arc[from + 1] += 1;
         first_arc[to + 1] += 1;
     }

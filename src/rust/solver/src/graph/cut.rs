@@ -59,6 +59,13 @@ impl<'a> Cutter<'a> {
         self.network.strength = strength;
     }
 
+    /// Starts the next cut from `flows`, one for each arc, unless it needs none.
+    pub fn adopt(&mut self, flows: &[f64]) {
+        if matches!(self.algorithm, Algorithm::Flow(_)) && flows.len() == self.network.flow.len() {
+            self.network.adopt(|arc| flows[arc]);
+        }
+    }
+
     /// Makes an arc between two groups pull with its whole capacity. `sign` is 1 if `tail` lies
     /// above the arc's head, and -1 if below.
     pub fn pin(&mut self, tail: usize, arc: usize, sign: f64) {

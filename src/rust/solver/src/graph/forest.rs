@@ -5,7 +5,7 @@
 //! them. It *stays* if the surplus is below minus that capacity, and otherwise follows the parent.
 
 use super::network::Network;
-use super::{Cut, Graph, Load};
+use super::{strength, Cut, Graph, Load};
 use crate::linalg::{greater, lesser};
 
 /// The bits of a node's fate, for rising and for falling.
@@ -99,7 +99,7 @@ impl Forest {
             let mut spare = [0.0; 2];
             if link.parent != link.node && group[node] == group[link.parent as usize] {
                 let (capacity, flow) = (
-                    network.strength * link.weight,
+                    strength(network.strength, link.weight),
                     network.flow[link.arc as usize],
                 );
                 spare = [capacity - flow, capacity + flow];

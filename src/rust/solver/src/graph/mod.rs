@@ -8,7 +8,7 @@ mod max_flow;
 mod mesh;
 mod network;
 
-pub use adjacency::{Arc, Edge, Graph};
+pub use adjacency::{strength, Arc, Edge, Graph, IRRESISTIBLE};
 pub use cut::{Cut, Cutter, Load};
 pub(crate) use max_flow::{cancel, route, Way};
 pub(crate) use mesh::{Link, Mesh};

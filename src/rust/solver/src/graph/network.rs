@@ -1,6 +1,6 @@
 //! The flows on a graph's edges: the subgradient of the fusion penalty.
 
-use super::Graph;
+use super::{strength, Graph};
 
 /// An edge of weight `w` carries a flow of at most `strength * w` either way.
 pub struct Network<'a> {
@@ -23,12 +23,24 @@ impl<'a> Network<'a> {
     }
 
     pub fn capacity(&self, arc: usize) -> f64 {
-        self.strength * self.graph.all_arcs()[arc].weight
+        strength(self.strength, self.graph.all_arcs()[arc].weight)
     }
 
     /// How much more the arc can carry: forwards if `sign` is 1, backwards if it is -1.
     pub fn spare(&self, arc: usize, sign: f64) -> f64 {
         self.capacity(arc) - sign * self.flow[arc]
+    }
+
+    /// Takes the flow along each arc from `flows`, as far as it fits.
+    pub fn adopt(&mut self, flows: impl Fn(usize) -> f64) {
+        for node in 0..self.graph.size() {
+            self.outflow[node] = 0.0;
+            for arc in self.graph.arc_range(node) {
+                let capacity = self.capacity(arc);
+                self.flow[arc] = flows(arc).clamp(-capacity, capacity);
+                self.outflow[node] += self.flow[arc];
+            }
+        }
     }
 
     /// Sets the flow along an arc that leaves `tail`.

@@ -27,8 +27,22 @@ kernel! {
     }
 }
 
-/// `(values − centre) · b[rows]`, with several sums so that no addition waits for the last.
+/// Long sums are taken in blocks of this many terms. Dummy columns give many equal terms, whose
+/// rounding errors would otherwise all go one way.
+pub const SUMMED_TOGETHER: usize = 256;
+
+/// `(values − centre) · b[rows]`.
 pub fn sparse_dot(rows: &[i32], values: &[f64], centre: f64, b: &[f64]) -> f64 {
+    let blocks = rows
+        .chunks(SUMMED_TOGETHER)
+        .zip(values.chunks(SUMMED_TOGETHER));
+    blocks
+        .map(|(rows, values)| sparse_block_dot(rows, values, centre, b))
+        .sum()
+}
+
+/// Keeps several sums, so that no addition waits for the last.
+fn sparse_block_dot(rows: &[i32], values: &[f64], centre: f64, b: &[f64]) -> f64 {
     let term = |(&row, value): (&i32, &f64)| (value - centre) * b[row as usize];
     let (rows, values) = (
         pulp::as_arrays::<4, _>(rows),

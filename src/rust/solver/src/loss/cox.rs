@@ -152,7 +152,7 @@ impl Loss for Cox<'_> {
     }
 
     fn excess(&self, eta: &[f64]) -> f64 {
-        RiskSets::new(self, eta).loss(eta) - self.saturated()
+        RiskSets::new(self, eta).loss(self, eta) - self.saturated()
     }
 
     /// In a perfect fit, those who die at a time hold all the risk, in proportion to their weights.
@@ -177,7 +177,7 @@ impl Loss for Cox<'_> {
         }
     }
 
-    fn hessian(&self, eta: &[f64]) -> Box<dyn Hessian + '_> {
+    fn hessian(&self, eta: &[f64]) -> Box<dyn Hessian> {
         Box::new(RiskSets::new(self, eta))
     }
 
@@ -191,10 +191,6 @@ impl Loss for Cox<'_> {
             .map(|event| event.weight)
             .sum::<f64>()
             .sqrt()
-    }
-
-    fn absorb_intercept(&mut self) -> f64 {
-        0.0
     }
 
     /// The likelihood is monotone if no one at risk rises faster than anyone who dies, and

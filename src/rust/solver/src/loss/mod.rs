@@ -1,6 +1,7 @@
 //! Losses, as functions of the linear predictor `eta = X b`. Each adds its own offset.
 
 mod cox;
+mod expansion;
 mod gaussian;
 mod logistic;
 mod negative_binomial;
@@ -10,6 +11,7 @@ mod risk_sets;
 mod tweedie;
 
 pub use cox::{Cox, Survival, Ties};
+pub use expansion::{Expansion, NodeHessian};
 pub use gaussian::Gaussian;
 pub use logistic::Logistic;
 pub use negative_binomial::NegativeBinomial;
@@ -31,7 +33,7 @@ pub trait Loss: Sync {
     /// Writes the negative gradient.
     fn residual(&self, eta: &[f64], residual: &mut [f64]);
 
-    fn hessian(&self, eta: &[f64]) -> Box<dyn Hessian + '_>;
+    fn hessian(&self, eta: &[f64]) -> Box<dyn Hessian>;
 
     /// Whether the Hessian is the same everywhere. If not, it changes by at most a factor
     /// `exp(2 d)` when no element of `eta` moves by more than `d`.
@@ -43,7 +45,19 @@ pub trait Loss: Sync {
 
     /// Moves an estimate of the intercept into the offset, and returns it. The solver then starts
     /// near the null model, and a large mean costs no digits.
-    fn absorb_intercept(&mut self) -> f64;
+    fn absorb_intercept(&mut self) -> f64 {
+        0.0
+    }
+
+    /// If rows can be pooled: a label for each row that counts. Rows with one label and one linear
+    /// predictor act as a single row.
+    fn labels(&self) -> Option<Vec<Option<f64>>> {
+        None
+    }
+
+    /// Makes one row of each of `count` classes, within which the labels are equal. No value of the
+    /// loss changes.
+    fn pool(&mut self, _class: &[Option<u32>], _count: usize) {}
 
     /// Whether the loss falls for ever along `direction`, allowing each row to go the wrong way
     /// by `slack`.
@@ -55,7 +69,7 @@ pub trait Hessian {
     /// Writes the product with `vector`.
     fn apply(&self, vector: &[f64], product: &mut [f64]);
 
-    /// A diagonal matrix that is at least the Hessian.
+    /// A diagonal matrix that is at least the Hessian, or for a matrix in the nodes its diagonal.
     fn bound(&self) -> &[f64];
 
     /// Whether the bound is the Hessian itself.

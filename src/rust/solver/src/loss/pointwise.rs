@@ -1,8 +1,13 @@
 //! Losses that are a weighted sum over independent rows.
 
+use std::borrow::Cow;
+
 use super::{Hessian, Loss, MIN_CURVATURE, RECESSION_STEP};
 use crate::error::require;
 use crate::Result;
+
+/// An offset up to this size can go into the response and the weight with no fear of overflow.
+const MAX_FOLDED_OFFSET: f64 = 50.0;
 
 /// One row's loss, for response `y` and linear predictor `eta`.
 pub trait Family: Copy + Sync {
@@ -33,9 +38,14 @@ pub trait Family: Copy + Sync {
     fn shift(&self, row: &mut Row, shift: f64) {
         row.offset += shift;
     }
+
+    /// `k`, if multiplying `y` and its mean by `c` multiplies the deviance by `c^k`.
+    fn degree(&self) -> Option<f64> {
+        None
+    }
 }
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Default)]
 pub struct Row {
     pub y: f64,
     pub weight: f64,
@@ -51,8 +61,11 @@ pub fn mean(rows: impl Iterator<Item = Row> + Clone, value: impl Fn(Row) -> f64)
 /// The loss of a [`Family`] on data.
 pub struct Pointwise<'a, F> {
     rows: Vec<Row>,
-    weights: &'a [f64],
+    weights: Cow<'a, [f64]>,
     family: F,
+    /// What pooling rows took from the excess, and from the loss of a perfect fit.
+    pooled_excess: f64,
+    pooled_saturated: f64,
 }
 
 impl<'a, F: Family> Pointwise<'a, F> {
@@ -74,13 +87,28 @@ impl<'a, F: Family> Pointwise<'a, F> {
         }
         Ok(Self {
             rows,
-            weights,
+            weights: weights.into(),
             family,
+            pooled_excess: 0.0,
+            pooled_saturated: 0.0,
         })
     }
 
     fn counted(&self) -> impl Iterator<Item = Row> + Clone + '_ {
         self.rows.iter().copied().filter(|row| row.weight > 0.0)
+    }
+
+    /// A row with the same deviance everywhere, and if possible no offset.
+    fn without_offset(&self, mut row: Row) -> Row {
+        self.family.shift(&mut row, 0.0);
+        match self.family.degree() {
+            Some(degree) if row.offset.abs() < MAX_FOLDED_OFFSET => Row {
+                y: row.y * (-row.offset).exp(),
+                weight: row.weight * (degree * row.offset).exp(),
+                offset: 0.0,
+            },
+            _ => row,
+        }
     }
 
     /// `weight * term(y, eta + offset)` for each row. A row of weight zero may overflow, so it is
@@ -102,17 +130,19 @@ impl<'a, F: Family> Pointwise<'a, F> {
 
 impl<F: Family> Loss for Pointwise<'_, F> {
     fn weights(&self) -> &[f64] {
-        self.weights
+        &self.weights
     }
 
     fn excess(&self, eta: &[f64]) -> f64 {
-        self.terms(eta, |y, eta| self.family.excess(y, eta)).sum()
+        self.pooled_excess
+            + self
+                .terms(eta, |y, eta| self.family.excess(y, eta))
+                .sum::<f64>()
     }
 
     fn saturated(&self) -> f64 {
-        self.counted()
-            .map(|row| row.weight * self.family.saturated(row.y))
-            .sum()
+        let term = |row: Row| row.weight * self.family.saturated(row.y);
+        self.pooled_saturated + self.counted().map(term).sum::<f64>()
     }
 
     fn residual(&self, eta: &[f64], residual: &mut [f64]) {
@@ -122,7 +152,7 @@ impl<F: Family> Loss for Pointwise<'_, F> {
         }
     }
 
-    fn hessian(&self, eta: &[f64]) -> Box<dyn Hessian + '_> {
+    fn hessian(&self, eta: &[f64]) -> Box<dyn Hessian> {
         let curvatures = self.terms(eta, |y, eta| {
             self.family.curvature(y, eta).max(MIN_CURVATURE)
         });
@@ -145,6 +175,36 @@ impl<F: Family> Loss for Pointwise<'_, F> {
             .iter_mut()
             .for_each(|row| self.family.shift(row, shift));
         shift
+    }
+
+    fn labels(&self) -> Option<Vec<Option<f64>>> {
+        let label = |&row: &Row| (row.weight > 0.0).then(|| self.without_offset(row).offset);
+        Some(self.rows.iter().map(label).collect())
+    }
+
+    /// The loss is linear in `y`, but for a term without `eta`. So a class acts as its mean.
+    fn pool(&mut self, class: &[Option<u32>], count: usize) {
+        let members = self.rows.iter().zip(class);
+        let members: Vec<_> = members
+            .filter_map(|(&row, &class)| Some((class? as usize, self.without_offset(row))))
+            .collect();
+        let mut pools = vec![Row::default(); count];
+        for &(class, row) in &members {
+            let pool = &mut pools[class];
+            (pool.weight, pool.offset) = (pool.weight + row.weight, row.offset);
+            pool.y += row.weight / pool.weight * (row.y - pool.y);
+        }
+        // The excess that is lost is the same at every `eta`, so take one where little cancels.
+        let lost = |&(class, row): &(usize, Row)| {
+            let mean = pools[class].y;
+            let eta = if F::QUADRATIC { mean } else { 0.0 };
+            row.weight * (self.family.excess(row.y, eta) - self.family.excess(mean, eta))
+        };
+        self.pooled_excess += members.iter().map(lost).sum::<f64>();
+        let saturated = self.saturated();
+        self.weights = pools.iter().map(|pool| pool.weight).collect();
+        self.rows = pools;
+        self.pooled_saturated += saturated - self.saturated();
     }
 
     fn recedes(&self, direction: &[f64], slack: f64) -> bool {

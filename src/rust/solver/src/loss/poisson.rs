@@ -34,6 +34,10 @@ impl Family for Poisson {
         y
     }
 
+    fn degree(&self) -> Option<f64> {
+        Some(1.0)
+    }
+
     fn open_end(&self, y: f64) -> f64 {
         -f64::from(y == 0.0)
     }

@@ -44,8 +44,7 @@ struct Pair {
 }
 
 /// The risk sets at one linear predictor.
-pub struct RiskSets<'a> {
-    cox: &'a Cox<'a>,
+pub struct RiskSets {
     epochs: Vec<Epoch>,
     spells: Vec<Spell>,
     /// `S` and `D` at each event.
@@ -56,51 +55,50 @@ pub struct RiskSets<'a> {
     expected: Vec<f64>,
 }
 
-impl<'a> RiskSets<'a> {
-    pub fn new(cox: &'a Cox<'a>, eta: &[f64]) -> Self {
+impl RiskSets {
+    pub fn new(cox: &Cox, eta: &[f64]) -> Self {
         let mut sets = Self {
-            cox,
             epochs: Vec::new(),
             spells: Vec::with_capacity(cox.stays.len()),
             totals: Vec::new(),
             moments: Vec::with_capacity(cox.events.len()),
             expected: Vec::new(),
         };
-        sets.divide_into_epochs(eta);
+        sets.divide_into_epochs(cox, eta);
         sets.totals = sets.gather(|_| 1.0);
-        let hazards = sets.hazards();
+        let hazards = sets.hazards(cox);
         let mut expected: Vec<_> = cox.weights().iter().map(|w| w * MIN_CURVATURE).collect();
         sets.spread(hazards, &mut expected);
         sets.expected = expected;
         sets
     }
 
-    pub fn loss(&self, eta: &[f64]) -> f64 {
+    pub fn loss(&self, cox: &Cox, eta: &[f64]) -> f64 {
         let mut loss = 0.0;
         for epoch in &self.epochs {
             for event in epoch.events.clone() {
                 let Pair { at_risk, dying } = self.totals[event];
-                for (weight, gone) in self.cox.events[event].terms() {
+                for (weight, gone) in cox.events[event].terms() {
                     loss += weight * (at_risk - gone * dying).ln();
                 }
             }
             for Spell { stay, .. } in &self.spells[epoch.spells.clone()] {
                 if stay.dies {
-                    let log_risk = self.cox.log_risk(eta, stay.row) - epoch.shift;
-                    loss -= self.cox.weights()[stay.row] * log_risk;
+                    let log_risk = cox.log_risk(eta, stay.row) - epoch.shift;
+                    loss -= cox.weights()[stay.row] * log_risk;
                 }
             }
         }
         loss
     }
 
-    fn divide_into_epochs(&mut self, eta: &[f64]) {
-        let mut waiting = &self.cox.stays[..];
-        let mut leaving = vec![0.0; self.cox.events.len() + 1];
+    fn divide_into_epochs(&mut self, cox: &Cox, eta: &[f64]) {
+        let mut waiting = &cox.stays[..];
+        let mut leaving = vec![0.0; cox.events.len() + 1];
         let (mut present, mut first) = (Vec::new(), 0);
-        while first < self.cox.events.len() {
+        while first < cox.events.len() {
             present.extend_from_slice(take_entering(&mut waiting, first));
-            let epoch = self.grow_epoch(eta, &present, &mut waiting, &mut leaving);
+            let epoch = self.grow_epoch(cox, eta, &present, &mut waiting, &mut leaving);
             first = epoch.events.end;
             present.clear();
             for Spell { stay, .. } in &mut self.spells[epoch.spells.clone()] {
@@ -119,17 +117,14 @@ impl<'a> RiskSets<'a> {
     }
 
     /// Starts an epoch with the rows `present`, and takes in events while its sums stay accurate.
-    fn grow_epoch<'s>(
+    fn grow_epoch<'s, 'a: 's>(
         &mut self,
+        cox: &Cox,
         eta: &[f64],
         present: &'s [Stay],
         waiting: &mut &'a [Stay],
         leaving: &mut [f64],
-    ) -> Epoch
-    where
-        'a: 's,
-    {
-        let cox = self.cox;
+    ) -> Epoch {
         let top = |stays: &[Stay]| {
             let log_risks = stays.iter().map(|stay| cox.log_risk(eta, stay.row));
             log_risks.fold(f64::MIN, f64::max)
@@ -162,7 +157,7 @@ impl<'a> RiskSets<'a> {
 
     /// The sums of `risk * value(row)` at each event.
     fn gather(&self, value: impl Fn(usize) -> f64) -> Vec<Pair> {
-        let mut sums = vec![Pair::default(); self.cox.events.len()];
+        let mut sums = vec![Pair::default(); self.epochs.last().map_or(0, |last| last.events.end)];
         for epoch in &self.epochs {
             for Spell { stay, risk } in &self.spells[epoch.spells.clone()] {
                 let term = risk * value(stay.row);
@@ -192,8 +187,8 @@ impl<'a> RiskSets<'a> {
     }
 
     /// The derivatives of each event's loss by `S` and `D`. Also records the second derivatives.
-    fn hazards(&mut self) -> Vec<Pair> {
-        let events = self.cox.events.iter().zip(&self.totals);
+    fn hazards(&mut self, cox: &Cox) -> Vec<Pair> {
+        let events = cox.events.iter().zip(&self.totals);
         let hazard = |(event, total): (&super::cox::Event, &Pair)| {
             let (mut hazard, mut moments) = (Pair::default(), [0.0; 3]);
             for (weight, gone) in event.terms() {
@@ -211,7 +206,7 @@ impl<'a> RiskSets<'a> {
     }
 }
 
-impl Hessian for RiskSets<'_> {
+impl Hessian for RiskSets {
     fn apply(&self, vector: &[f64], product: &mut [f64]) {
         for ((product, expected), entry) in product.iter_mut().zip(&self.expected).zip(vector) {
             *product = expected * entry;

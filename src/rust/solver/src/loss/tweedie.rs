@@ -84,6 +84,10 @@ impl Family for Tweedie {
         y.powf(self.rise)
     }
 
+    fn degree(&self) -> Option<f64> {
+        Some(self.rise)
+    }
+
     fn open_end(&self, y: f64) -> f64 {
         -f64::from(y == 0.0)
     }

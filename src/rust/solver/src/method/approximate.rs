@@ -66,7 +66,7 @@ pub fn huber<'a>(
     let mut converged = fuse(context, iterate, inspector, sets, huber.newton)?;
     let mut best = iterate.objective(context);
     for _ in 0..MAX_ESCAPES {
-        let mut trial = Iterate::new(context.problem, iterate.beta.clone());
+        let mut trial = context.iterate(iterate.beta.clone());
         escape(context, &mut trial, inspector, huber)?;
         let sets = singletons(&trial);
         let balanced = fuse(context, &mut trial, inspector, sets, huber.newton)?;

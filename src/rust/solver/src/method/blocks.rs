@@ -19,21 +19,21 @@ pub const SWEEPS_PER_ROUND: usize = 100;
 const LEAST_CURVATURE: f64 = 1e-15;
 
 /// A coordinate of the fused problem.
-struct Block<'a> {
+struct Block {
     members: Vec<usize>,
     shrinkage: f64,
     scale: f64,
     /// The range of its entries in `Blocks::ties`.
     ties: std::ops::Range<usize>,
     /// Only an active block has a column.
-    column: Option<Column<'a>>,
+    column: Option<Column>,
     curvature: f64,
 }
 
 pub struct Blocks<'a> {
     context: Context<'a>,
     fusion: Fusion,
-    blocks: Vec<Block<'a>>,
+    blocks: Vec<Block>,
     value: Vec<f64>,
     /// A neighbouring block, and the summed strength of the edges to it.
     ties: Vec<(usize, f64)>,
@@ -96,7 +96,7 @@ impl<'a> Blocks<'a> {
                 if strengths[other] == 0.0 {
                     self.ties.push((other, 0.0));
                 }
-                strengths[other] += penalty.lambda2 * arc.weight;
+                strengths[other] += penalty.pull(arc);
             }
         }
         for (other, strength) in &mut self.ties[first..] {
@@ -193,9 +193,9 @@ impl<'a> Blocks<'a> {
         let proposal = Proposal {
             beta: &beta,
             eta,
-            anchor: &iterate.eta.clone(),
+            anchor: None,
         };
-        iterate.advance(proposal, |beta| {
+        iterate.advance(problem.loss.as_ref(), proposal, |beta| {
             penalty.value_with(beta, |gap| self.fusion.cost(gap))
         });
         for &index in &self.active {
@@ -247,7 +247,7 @@ impl<'a> Blocks<'a> {
     }
 }
 
-impl Block<'_> {
+impl Block {
     fn scalar<'k>(
         &self,
         value: f64,

@@ -6,19 +6,24 @@ mod coordinate;
 mod iterate;
 mod newton;
 mod quadratic;
+mod regions;
 mod scalar;
+mod solver;
 mod stall;
 mod system;
+mod tall;
 mod walk;
 
 pub use approximate::Huber;
 pub use iterate::Iterate;
 pub use scalar::{Fusion, Kink, Scalar};
+pub use solver::Solver;
 
+use crate::design::Design;
+use crate::loss::Loss;
 use crate::penalty::Penalty;
 use crate::problem::Problem;
 use crate::work::Monitor;
-use crate::Result;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Method {
@@ -63,6 +68,9 @@ pub struct Outcome {
 #[derive(Clone, Copy)]
 pub struct Context<'a> {
     pub problem: &'a Problem<'a>,
+    /// The problem's own design and loss, or those of an expansion of it.
+    pub design: &'a Design<'a>,
+    pub loss: &'a dyn Loss,
     pub penalty: Penalty<'a>,
     pub settings: Settings,
     pub monitor: &'a Monitor,
@@ -78,9 +86,24 @@ impl<'a> Context<'a> {
     ) -> Self {
         Self {
             problem,
+            design: &problem.design,
+            loss: problem.loss.as_ref(),
             penalty: problem.penalty(lambda1, lambda2),
             settings: Settings::default(),
             monitor,
+        }
+    }
+
+    /// The iterate at the node values `beta`.
+    pub fn iterate(&self, beta: Vec<f64>) -> Iterate<'a> {
+        Iterate::new(self.design, self.loss, beta)
+    }
+
+    fn on(&self, design: &'a Design<'a>, loss: &'a dyn Loss) -> Self {
+        Self {
+            design,
+            loss,
+            ..*self
         }
     }
 
@@ -89,49 +112,5 @@ impl<'a> Context<'a> {
             converged: kkt <= self.settings.tolerance,
             kkt: Some(kkt),
         }
-    }
-}
-
-/// Solves points that share their `λ2`.
-pub struct Solver<'a> {
-    pub iterate: Iterate<'a>,
-    inspector: crate::penalty::Inspector<'a>,
-    /// The factor that the last point left, if Newton steps solved it.
-    newton: Option<newton::Newton<'a>>,
-}
-
-impl<'a> Solver<'a> {
-    /// Starts from the node values `beta`.
-    pub fn new(context: &Context<'a>, beta: Vec<f64>) -> Self {
-        Self {
-            iterate: Iterate::new(context.problem, beta),
-            inspector: context.problem.inspector(&context.penalty),
-            newton: None,
-        }
-    }
-
-    pub fn solve(&mut self, context: &Context<'a>) -> Result<Outcome> {
-        context.monitor.check()?;
-        let (iterate, inspector) = (&mut self.iterate, &mut self.inspector);
-        match context.settings.method {
-            Method::Newton => {
-                let newton = self
-                    .newton
-                    .get_or_insert_with(|| newton::Newton::new(context, iterate));
-                if let Some(outcome) = newton.solve(context, iterate, inspector)? {
-                    return Ok(outcome);
-                }
-                self.newton = None;
-                coordinate::solve(context, iterate, inspector)
-            }
-            Method::Coordinate => coordinate::solve(context, iterate, inspector),
-            Method::Huber(huber) => approximate::huber(context, iterate, inspector, huber),
-            Method::Naive => approximate::naive(context, iterate, inspector),
-        }
-    }
-
-    /// The certificate of the current point, however it was reached.
-    pub fn certify(&mut self, context: &Context) -> Result<f64> {
-        self.iterate.certify(context, &mut self.inspector)
     }
 }

@@ -13,7 +13,7 @@ use crate::penalty::{Inspector, Link, Partition, Piece};
 use crate::Result;
 
 /// Steps aim this far below the tolerance, since the last digits cost almost nothing.
-const AIM: f64 = 1e-2;
+pub const AIM: f64 = 1e-2;
 
 /// With more sets than this the dense factor costs too much, and coordinate descent takes over.
 const MAX_SETS: usize = 4000;
@@ -28,9 +28,9 @@ const ROUGH_DESCENT: f64 = 1e-2;
 /// half: on a cold start most pieces would only fuse again.
 const MIN_PIECES: usize = 32;
 
-pub struct Newton<'a> {
+pub struct Newton {
     partition: Partition,
-    system: System<'a>,
+    system: System,
     /// The node values of the partition.
     beta: Vec<f64>,
     /// Steps taken at this point.
@@ -44,8 +44,8 @@ struct Model {
     imbalance: f64,
 }
 
-impl<'a> Newton<'a> {
-    pub fn new(context: &Context<'a>, iterate: &Iterate) -> Self {
+impl Newton {
+    pub fn new(context: &Context, iterate: &Iterate) -> Self {
         Self {
             partition: Partition::new(&iterate.beta, context.penalty.graph),
             system: System::new(context, &iterate.eta),
@@ -57,7 +57,7 @@ impl<'a> Newton<'a> {
     /// Gives `None`, and is of no further use, if the sets grow too many.
     pub fn solve(
         &mut self,
-        context: &Context<'a>,
+        context: &Context,
         iterate: &mut Iterate,
         inspector: &mut Inspector,
     ) -> Result<Option<Outcome>> {
@@ -102,7 +102,7 @@ impl<'a> Newton<'a> {
     /// if they are too many.
     pub fn fuse(
         mut self,
-        context: &Context<'a>,
+        context: &Context,
         iterate: &mut Iterate,
         inspector: &Inspector,
     ) -> Result<Option<bool>> {
@@ -125,7 +125,7 @@ impl<'a> Newton<'a> {
     /// Balances the sets: `fully`, or well enough to look for splits. Returns the last imbalance seen.
     fn descend(
         &mut self,
-        context: &Context<'a>,
+        context: &Context,
         iterate: &mut Iterate,
         inspector: &Inspector,
         fully: bool,
@@ -146,7 +146,7 @@ impl<'a> Newton<'a> {
         loop {
             let before = model.imbalance;
             let fused = self.step(context, iterate, model)?;
-            let exact = context.problem.loss.is_quadratic();
+            let exact = context.loss.is_quadratic();
             if exact && !fully || self.steps >= context.settings.max_iterations {
                 return Ok(before);
             }
@@ -193,7 +193,7 @@ impl<'a> Newton<'a> {
     }
 
     /// Moves to the minimum of the model, if the line search allows. Returns whether sets fused.
-    fn step(&mut self, context: &Context<'a>, iterate: &mut Iterate, model: Model) -> Result<bool> {
+    fn step(&mut self, context: &Context, iterate: &mut Iterate, model: Model) -> Result<bool> {
         self.steps += 1;
         let walk = Walk::new(
             &mut self.partition,
@@ -205,9 +205,9 @@ impl<'a> Newton<'a> {
         let proposal = Proposal {
             beta: &self.beta,
             eta: self.system.predict(&self.partition),
-            anchor: &self.system.anchor,
+            anchor: Some(&self.system.anchor),
         };
-        if !iterate.advance(proposal, |beta| context.penalty.value(beta)) {
+        if !iterate.advance(context.loss, proposal, |beta| context.penalty.value(beta)) {
             // Part of a step undoes its fusions.
             *self = Self {
                 steps: self.steps,

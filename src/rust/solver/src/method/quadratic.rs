@@ -4,8 +4,8 @@ use crate::design::Column;
 use crate::linalg::add_centred;
 use crate::loss::Hessian;
 
-pub struct Quadratic<'a> {
-    hessian: Box<dyn Hessian + 'a>,
+pub struct Quadratic {
+    hessian: Box<dyn Hessian>,
     /// The model's negative gradient.
     pub residual: Vec<f64>,
     /// Scratch space, zero between uses.
@@ -13,8 +13,8 @@ pub struct Quadratic<'a> {
     product: Vec<f64>,
 }
 
-impl<'a> Quadratic<'a> {
-    pub fn new(hessian: Box<dyn Hessian + 'a>, residual: &[f64]) -> Self {
+impl Quadratic {
+    pub fn new(hessian: Box<dyn Hessian>, residual: &[f64]) -> Self {
         Self {
             hessian,
             residual: residual.to_vec(),

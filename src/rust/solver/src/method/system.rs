@@ -15,27 +15,27 @@ const RIDGE: f64 = 1e-13;
 const CANCELLED: f64 = 1e-6;
 
 /// Its slots are those of the partition.
-pub struct System<'a> {
-    pub columns: Vec<Column<'a>>,
+pub struct System {
+    pub columns: Vec<Column>,
     pub factor: Factor,
     /// Where the Hessian was taken.
     pub anchor: Vec<f64>,
-    hessian: Box<dyn Hessian + 'a>,
+    hessian: Box<dyn Hessian>,
     /// The mean curvature of a row, per unit weight.
     curvature: f64,
     panel: Vec<Lanes>,
 }
 
-impl<'a> System<'a> {
+impl System {
     /// An empty system with the Hessian at `eta`.
-    pub fn new(context: &Context<'a>, eta: &[f64]) -> Self {
-        let loss = &context.problem.loss;
-        let hessian = loss.hessian(eta);
+    pub fn new(context: &Context, eta: &[f64]) -> Self {
+        let loss = context.loss;
+        let (hessian, total) = (loss.hessian(eta), loss.weights().iter().sum::<f64>());
         Self {
             columns: Vec::new(),
             factor: Factor::default(),
             anchor: eta.to_vec(),
-            curvature: hessian.bound().iter().sum::<f64>() / loss.weights().iter().sum::<f64>(),
+            curvature: hessian.bound().iter().sum::<f64>() / total.max(f64::MIN_POSITIVE),
             hessian,
             panel: vec![[0.0; LANES]; eta.len()],
         }
@@ -44,7 +44,7 @@ impl<'a> System<'a> {
     /// Takes the Hessian anew at `eta`, keeping the columns.
     pub fn refactor(
         &mut self,
-        context: &Context<'a>,
+        context: &Context,
         partition: &mut Partition,
         eta: &[f64],
     ) -> Result<()> {
@@ -58,7 +58,7 @@ impl<'a> System<'a> {
     }
 
     /// Follows the partition after a split: drops the slots vacated, and adds the new ones.
-    pub fn follow(&mut self, context: &Context<'a>, partition: &mut Partition) -> Result<()> {
+    pub fn follow(&mut self, context: &Context, partition: &mut Partition) -> Result<()> {
         let vacated = |&slot: &usize| partition.sets[slot].members.is_empty();
         let vacated: Vec<_> = self
             .factor
@@ -107,10 +107,10 @@ impl<'a> System<'a> {
     }
 
     /// Gives a column and a place in the factor to each set that lacks them.
-    fn extend(&mut self, context: &Context<'a>, partition: &Partition) -> Result<()> {
+    fn extend(&mut self, context: &Context, partition: &Partition) -> Result<()> {
         for set in &partition.sets[self.columns.len()..] {
             context.monitor.check()?;
-            self.columns.push(context.problem.design.sum(&set.members)?);
+            self.columns.push(context.design.sum(&set.members)?);
         }
         for first in (self.factor.slots()..self.columns.len()).step_by(LANES) {
             context.monitor.check()?;
@@ -118,10 +118,7 @@ impl<'a> System<'a> {
             let bounds = self.fill_panel(new.clone());
             let mut products = Column::panel_dots(&self.columns[..new.end], &self.panel);
             let ridge = |slot: usize| {
-                let squares = context
-                    .problem
-                    .design
-                    .squared_norms(&partition.sets[slot].members);
+                let squares = context.design.squared_norms(&partition.sets[slot].members);
                 RIDGE * (bounds[slot - first] + CANCELLED * self.curvature * squares) + 1e-200
             };
             let ridges: Vec<_> = new.map(ridge).collect();
@@ -140,6 +137,9 @@ impl<'a> System<'a> {
             column.add_to(&mut dense, 1.0);
             self.hessian.apply(&dense, &mut product);
             bounds[lane] = centred_squares(&dense, 0.0, self.hessian.bound());
+            if !self.hessian.is_diagonal() {
+                bounds[lane] = bounds[lane].max(column.dot(&product));
+            }
             column.erase_from(&mut dense);
             for (lanes, &entry) in self.panel.iter_mut().zip(&product) {
                 lanes[lane] = entry;

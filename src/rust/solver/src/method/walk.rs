@@ -13,9 +13,9 @@ use crate::Result;
 const TOUCHING: f64 = 1e-14;
 
 /// The vectors have one entry a slot, and a last one for zero.
-pub struct Walk<'w, 'a> {
+pub struct Walk<'w> {
     partition: &'w mut Partition,
-    system: &'w mut System<'a>,
+    system: &'w mut System,
     /// The node values, kept in step with the sets.
     beta: &'w mut [f64],
     links: Vec<Link>,
@@ -25,10 +25,10 @@ pub struct Walk<'w, 'a> {
     successor: Vec<usize>,
 }
 
-impl<'w, 'a> Walk<'w, 'a> {
+impl<'w> Walk<'w> {
     pub fn new(
         partition: &'w mut Partition,
-        system: &'w mut System<'a>,
+        system: &'w mut System,
         beta: &'w mut [f64],
         links: Vec<Link>,
     ) -> Self {

@@ -1,9 +1,9 @@
 //! The null models, and the least lambdas that give them.
 
-use super::recession::{self, IRRESISTIBLE};
-use crate::graph::{Cutter, Graph, Load};
+use super::recession;
+use crate::graph::{strength, Cutter, Graph, Load, IRRESISTIBLE};
 use crate::linalg::max_abs;
-use crate::method::{Context, Iterate, Solver};
+use crate::method::{Context, Solver};
 use crate::penalty::Penalty;
 use crate::problem::Problem;
 use crate::work::Monitor;
@@ -32,8 +32,9 @@ impl Limit {
         if exact > 0.0 {
             return Ok(Self { exact, top: exact });
         }
-        let mut zero = Iterate::new(problem, vec![0.0; problem.design.nodes()]);
-        let force = exact_forces(&mut zero, monitor)?;
+        let context = Context::exact(problem, 0.0, 0.0, monitor);
+        let mut zero = context.iterate(vec![0.0; problem.design.nodes()]);
+        let force = zero.gradient.all_exact(monitor)?;
         let largest = max_abs(force[..problem.design.columns()].iter().copied());
         let top = if largest > 0.0 { largest } else { 1.0 };
         Ok(Self { exact, top })
@@ -45,9 +46,12 @@ pub fn lambda1_max(problem: &Problem, monitor: &Monitor) -> Result<Limit> {
     let mut exact = 0.0_f64;
     if problem.factor.iter().any(|&factor| factor > 0.0) {
         let force = null_forces(problem, IRRESISTIBLE, 0.0, monitor)?;
-        for (node, &factor) in problem.factor.iter().enumerate() {
-            if factor > 0.0 && force[node].abs() > NEGLIGIBLE * problem.force_scale()[node] {
-                exact = exact.max(force[node].abs() / factor);
+        // Nodes that are tied leave zero together.
+        let terms = [&force[..], &problem.factor, problem.force_scale()];
+        let [force, factor, scale] = terms.map(|term| problem.graphs.at(0.0).component_sums(term));
+        for node in 0..force.len() {
+            if factor[node] > 0.0 && force[node].abs() > NEGLIGIBLE * scale[node] {
+                exact = exact.max(force[node].abs() / factor[node]);
             }
         }
     }
@@ -56,14 +60,14 @@ pub fn lambda1_max(problem: &Problem, monitor: &Monitor) -> Result<Limit> {
 
 /// The least `λ2` that makes each connected component constant at `λ1 = 0`.
 pub fn lambda2_max(problem: &Problem, monitor: &Monitor) -> Result<Limit> {
-    let (graph, scale) = (&problem.graph, problem.force_scale());
+    let (graph, scale) = (&problem.graphs.all, problem.force_scale());
     let mut exact = 0.0;
     if !graph.all_arcs().is_empty() {
         let force = null_forces(problem, 0.0, IRRESISTIBLE, monitor)?;
         let matters =
             |node: usize| graph.degree(node) > 0.0 && force[node].abs() > NEGLIGIBLE * scale[node];
         if (0..graph.size()).any(matters) {
-            exact = least_strength(graph, force, scale, monitor)?;
+            exact = least_strength(problem, force, monitor)?;
         }
     }
     Limit::new(exact.min(f64::MAX), problem, monitor)
@@ -80,9 +84,9 @@ pub fn null_deviance(problem: &Problem, monitor: &Monitor) -> Result<f64> {
             factor: &factor,
             ..context.penalty
         };
-        let mut solver = Solver::new(&context, vec![0.0; nodes]);
+        let mut solver = Solver::new(&context, vec![0.0; nodes]).without_shortcut();
         solver.solve(&context)?;
-        eta = solver.iterate.eta;
+        eta = solver.iterate(&context).eta.clone();
     }
     Ok(2.0 * problem.loss.excess(&eta).max(0.0))
 }
@@ -102,8 +106,12 @@ fn null_forces(
     let context = Context::exact(problem, lambda1, lambda2, monitor);
     let mut solver = Solver::new(&context, zero);
     solver.solve(&context)?;
-    let mut force = exact_forces(&mut solver.iterate, monitor)?;
-    if solver.iterate.beta.iter().any(|&value| value != 0.0) {
+    let mut force = solver
+        .iterate(&context)
+        .gradient
+        .all_exact(monitor)?
+        .to_vec();
+    if solver.beta().iter().any(|&value| value != 0.0) {
         let margin = if problem.loss.is_quadratic() {
             QUADRATIC_MARGIN
         } else {
@@ -114,50 +122,40 @@ fn null_forces(
     Ok(force)
 }
 
-fn exact_forces(iterate: &mut Iterate, monitor: &Monitor) -> Result<Vec<f64>> {
-    iterate.gradient.estimate(monitor)?;
-    Ok((0..iterate.beta.len())
-        .map(|node| iterate.gradient.exact(node))
-        .collect())
-}
-
 /// The least strength at which the edges balance `force`: the largest ratio of the force on a set
 /// to the weight of its boundary. Dinkelbach's iteration raises the strength to the ratio of each
 /// minimum cut, and ends after a few.
-fn least_strength(
-    graph: &Graph,
-    mut force: Vec<f64>,
-    scale: &[f64],
-    monitor: &Monitor,
-) -> Result<f64> {
-    let size = graph.size();
-    let mut seen = vec![false; size];
-    for members in graph.components(0..size, &mut seen, |_, _| true) {
-        let sum = |values: &[f64]| members.iter().map(|&node| values[node]).sum::<f64>();
-        let imbalance = sum(&force) / sum(scale);
-        members
-            .iter()
-            .for_each(|&node| force[node] -= imbalance * scale[node]);
+fn least_strength(problem: &Problem, mut force: Vec<f64>, monitor: &Monitor) -> Result<f64> {
+    let (graph, scale) = (&problem.graphs.all, problem.force_scale());
+    // A node that is held at zero takes any force. Elsewhere, a net force is rounding error.
+    let give: Vec<_> = problem
+        .factor
+        .iter()
+        .map(|&factor| strength(0.0, factor))
+        .collect();
+    let [net, room, size] = [&force[..], &give, scale].map(|term| graph.component_sums(term));
+    for node in (0..graph.size()).filter(|&node| room[node] == 0.0) {
+        force[node] -= net[node] / size[node] * scale[node];
     }
-    let (none, group) = (vec![0.0; size], vec![0; size]);
+    let (group, mut seen) = (vec![0; graph.size()], vec![false; graph.size()]);
     let dust: Vec<_> = scale.iter().map(|scale| f64::EPSILON * scale).collect();
     let load = Load {
         force: &force,
-        give: &none,
+        give: &give,
         dust: &dust,
         group: &group,
     };
-    let (mut cutter, mut strength) = (Cutter::new(graph, 0.0), 0.0);
+    let (mut cutter, mut least) = (Cutter::new(graph, 0.0), 0.0);
     loop {
         let cut = cutter.cut(load, monitor)?;
         let ratio =
             [cut.rising, cut.falling].map(|nodes| largest_ratio(graph, &nodes, &force, &mut seen));
         let ratio = ratio[0].max(ratio[1]);
-        if ratio <= strength {
-            return Ok(strength);
+        if ratio <= least {
+            return Ok(least);
         }
-        strength = ratio;
-        cutter.strengthen(strength);
+        least = ratio;
+        cutter.strengthen(least);
     }
 }
 

@@ -12,7 +12,7 @@ pub use point::{Point, Status};
 pub use route::{End, Route, Stops};
 
 use crate::error::require;
-use crate::method::{Context, Iterate, Settings, Solver};
+use crate::method::{Context, Settings, Solver};
 use crate::problem::{Coefficients, Problem};
 use crate::work::{map_parallel, Monitor};
 use crate::{memory, Result};
@@ -21,9 +21,6 @@ use recession::Recession;
 
 /// With no finite optimum, the solver stops once the forces are this small.
 const UNBOUNDED_TOLERANCE: f64 = 1e-4;
-
-/// Fits of at least this many points are worth a sketch of the design.
-const POINTS_TO_SKETCH: usize = 8;
 
 #[derive(Debug)]
 pub struct Path {
@@ -51,9 +48,7 @@ pub fn fit(
 ) -> Result<Fit> {
     let points = routes.iter().flat_map(|route| route.points.iter().copied());
     points.clone().try_for_each(check_lambdas)?;
-    if points.clone().count() >= POINTS_TO_SKETCH {
-        problem.design.sketch(threads, monitor)?;
-    }
+    problem.prepare(points.clone().count(), threads, monitor)?;
     problem.ensure_working_memory(threads.min(routes.len()))?;
     let fitter = Fitter {
         recession: Recession::new(problem, points, monitor)?,
@@ -102,18 +97,17 @@ struct Fitter<'a> {
 impl<'a> Fitter<'a> {
     fn follow(&self, route: &Route) -> Result<Vec<Path>> {
         let start = route.start.clone();
-        let mut last = start.map(|at| self.problem.node_values(at)).transpose()?;
+        let start = start.map(|at| self.problem.node_values(at)).transpose()?;
+        let first = self.context(route.points.first().copied().unwrap_or_default());
+        let mut solver = Solver::new(&first, self.starting_values(&first, start));
         let (mut recorder, mut paths) = (Recorder::new(self.problem)?, Vec::<Path>::new());
         for lambdas in route.points.chunk_by(|a, b| a.1 == b.1) {
             if paths.last().map(|path| path.end) == Some(End::TooManyGroups) {
                 self.monitor.advance(lambdas.len());
                 continue;
             }
-            let first = self.context(lambdas[0]);
-            let mut solver = Solver::new(&first, self.starting_values(&first, last));
             memory::reserve(&mut paths, 1)?;
             paths.push(self.path(lambdas, &mut solver, &mut recorder)?);
-            last = Some(solver.iterate.beta);
         }
         if let Some(path) = paths.last_mut() {
             let reached = path.points.last().map(|at| (at.lambda1, at.lambda2));
@@ -134,7 +128,7 @@ impl<'a> Fitter<'a> {
         for &at in lambdas {
             let context = self.context(at);
             let outcome = solver.solve(&context)?;
-            let mut point = recorder.record(&context, &solver.iterate, outcome)?;
+            let mut point = recorder.record(&context, solver, outcome)?;
             if self.recession.is_unbounded(at) {
                 point.status = Status::Unbounded;
             }
@@ -168,7 +162,7 @@ impl<'a> Fitter<'a> {
     /// A start from a distant point could bring forces so large that they swamp the data's.
     fn starting_values(&self, context: &Context, start: Option<Vec<f64>>) -> Vec<f64> {
         let zero = vec![0.0; self.problem.design.nodes()];
-        let objective = |beta: &[f64]| Iterate::new(self.problem, beta.to_vec()).objective(context);
+        let objective = |beta: &[f64]| context.iterate(beta.to_vec()).objective(context);
         let start = start.filter(|start| objective(start) < objective(&zero));
         start.unwrap_or(zero)
     }

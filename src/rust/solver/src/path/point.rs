@@ -1,7 +1,7 @@
 //! What is kept of a solved point.
 
 use super::{GroupFinder, Run};
-use crate::method::{Context, Iterate, Outcome};
+use crate::method::{Context, Outcome, Solver};
 use crate::problem::Problem;
 use crate::Result;
 
@@ -47,25 +47,25 @@ impl Recorder {
     pub fn record(
         &mut self,
         context: &Context,
-        iterate: &Iterate,
+        solver: &Solver,
         outcome: Outcome,
     ) -> Result<Point> {
         let Context {
             problem, penalty, ..
         } = context;
-        let beta = &iterate.beta[..problem.design.columns()];
+        let beta = &solver.beta()[..problem.design.columns()];
         let groups = self.finder.find(beta, penalty.graph)?;
-        let excess = problem.loss.excess(&iterate.eta);
+        let excess = solver.excess(context);
         Ok(Point {
             lambda1: penalty.lambda1,
             lambda2: penalty.lambda2,
-            intercept: problem.intercept(&iterate.beta),
+            intercept: problem.intercept(solver.beta()),
             nonzero: groups.nodes,
             groups: groups.count as usize,
             runs: groups.runs,
             deviance: 2.0 * excess.max(0.0),
             loss: excess + self.saturated,
-            objective: excess + self.saturated + penalty.value(&iterate.beta),
+            objective: excess + self.saturated + penalty.value(solver.beta()),
             kkt: outcome.kkt,
             status: if outcome.converged {
                 Status::Converged

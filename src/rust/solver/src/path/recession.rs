@@ -5,13 +5,11 @@
 //! If there is no optimum the solutions run off, and the way that they go is the proof: it makes
 //! no row worse and some row better.
 
+use crate::graph::IRRESISTIBLE;
 use crate::method::{Context, Solver};
 use crate::problem::Problem;
 use crate::work::Monitor;
 use crate::Result;
-
-/// A lambda that no force can overcome, yet whose sums stay finite.
-pub const IRRESISTIBLE: f64 = 1e280;
 
 const TOLERANCES: [f64; 5] = [1e-2, 1e-4, 1e-6, 1e-8, 1e-10];
 
@@ -60,12 +58,12 @@ pub fn is_unbounded(
         return Ok(design.nodes() > design.columns() && (recedes(1.0) || recedes(-1.0)));
     }
     let mut context = Context::exact(problem, lambda1, lambda2, monitor);
-    let mut solver = Solver::new(&context, vec![0.0; problem.design.nodes()]);
-    let mut earlier = vec![solver.iterate.eta.clone()];
+    let mut solver = Solver::new(&context, vec![0.0; design.nodes()]).without_shortcut();
+    let mut earlier = vec![solver.iterate(&context).eta.clone()];
     for tolerance in TOLERANCES {
         context.settings.tolerance = tolerance;
         solver.solve(&context)?;
-        let eta = &solver.iterate.eta;
+        let eta = &solver.iterate(&context).eta;
         let recedes_from = |from: &Vec<f64>| {
             let direction: Vec<_> = eta.iter().zip(from).map(|(to, from)| to - from).collect();
             problem.loss.recedes(&direction, SLACK)

@@ -7,7 +7,7 @@
 
 use super::{Partition, Penalty};
 use crate::design::Gradient;
-use crate::graph::{Cutter, Load};
+use crate::graph::{strength, Cutter, Load};
 use crate::linalg::{add_centred, max_abs, positions, vectorized};
 use crate::work::Monitor;
 use crate::Result;
@@ -63,6 +63,11 @@ impl<'a> Inspector<'a> {
             seen: vec![false; size],
             scale,
         }
+    }
+
+    /// Starts the next inspection from `flows`, one for each arc.
+    pub fn adopt(&mut self, flows: &[f64]) {
+        self.cutter.adopt(flows);
     }
 
     pub fn scale_of(&self, nodes: &[usize]) -> f64 {
@@ -128,7 +133,7 @@ impl<'a> Inspector<'a> {
             #[inline(always)]
             || {
                 for (give, (factor, error)) in self.give.iter_mut().zip(nodes) {
-                    *give = penalty.lambda1 * factor - error;
+                    *give = strength(penalty.lambda1, *factor) - error;
                 }
             },
         );
@@ -152,7 +157,7 @@ impl<'a> Inspector<'a> {
                     if partition.label[arc.head()] != partition.label[node] {
                         let side = set.side_of(partition.set_of(arc.head()));
                         self.cutter.pin(node, index, side);
-                        net -= side * penalty.lambda2 * arc.weight;
+                        net -= side * penalty.pull(arc);
                     }
                 }
             }
@@ -220,12 +225,11 @@ impl<'a> Inspector<'a> {
         for &node in members {
             total += sign * self.force[node] - self.give[node];
             for arc in penalty.graph.arcs(node) {
-                let (head, strength) = (arc.head(), penalty.lambda2 * arc.weight);
+                let (head, pull) = (arc.head(), penalty.pull(arc));
                 if partition.label[head] != partition.label[node] {
-                    total -=
-                        sign * partition.set_of(node).side_of(partition.set_of(head)) * strength;
+                    total -= sign * partition.set_of(node).side_of(partition.set_of(head)) * pull;
                 } else if !self.inside[head] {
-                    total -= strength;
+                    total -= pull;
                 }
             }
         }

@@ -6,7 +6,7 @@ mod partition;
 pub use inspect::{Inspector, Piece, Verdict};
 pub use partition::{Link, Partition, Set, ZERO};
 
-use crate::graph::Graph;
+use crate::graph::{strength, Arc, Graph};
 use crate::linalg::positions;
 
 /// `λ1 Σ factor_k |b_k| + λ2 Σ w_kl |b_k − b_l|`.
@@ -15,7 +15,7 @@ pub struct Penalty<'a> {
     pub lambda1: f64,
     pub lambda2: f64,
     pub factor: &'a [f64],
-    /// Has no edges if `lambda2` is zero, for then nothing binds neighbours.
+    /// If `lambda2` is zero, it has only the infinite edges, for no other binds its ends.
     pub graph: &'a Graph,
 }
 
@@ -27,21 +27,26 @@ impl Penalty<'_> {
     /// The value with an even function `cost` in place of the absolute difference. Only the edges
     /// at non-zero nodes are visited.
     pub fn value_with(&self, beta: &[f64], cost: impl Fn(f64) -> f64) -> f64 {
-        let (mut sparsity, mut fusion) = (0.0, 0.0);
+        let mut total = 0.0;
         for node in support(beta) {
-            sparsity += self.factor[node] * beta[node].abs();
+            total += self.shrinkage(node) * beta[node].abs();
             for arc in self.graph.arcs(node) {
                 // An edge between two non-zero nodes is met from both ends.
                 let share = if beta[arc.head()] == 0.0 { 1.0 } else { 0.5 };
-                fusion += share * arc.weight * cost(beta[node] - beta[arc.head()]);
+                total += share * self.pull(arc) * cost(beta[node] - beta[arc.head()]);
             }
         }
-        self.lambda1 * sparsity + self.lambda2 * fusion
+        total
     }
 
     /// The force that pulls `node` towards zero.
     pub fn shrinkage(&self, node: usize) -> f64 {
-        self.lambda1 * self.factor[node]
+        strength(self.lambda1, self.factor[node])
+    }
+
+    /// The force that pulls the ends of `arc` together.
+    pub fn pull(&self, arc: &Arc) -> f64 {
+        strength(self.lambda2, arc.weight)
     }
 }
 

@@ -179,7 +179,7 @@ impl Partition {
                 for arc in penalty.graph.arcs(node) {
                     let other = (self.label[arc.head()] as usize).min(zero);
                     if other != slot {
-                        pull(other, penalty.lambda2 * arc.weight);
+                        pull(other, penalty.pull(arc));
                     }
                 }
             }

@@ -23,6 +23,5 @@ pub use data::{Signal, Weights};
 pub use fit::{certify, fit};
 pub use layout::Layout;
 pub use objective::Problem;
-#[allow(unused_imports)]
 pub(crate) use proximal::proximal;
 pub use sure::{choose_lambda2, noise_level};

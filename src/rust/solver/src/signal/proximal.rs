@@ -13,7 +13,6 @@ use crate::Result;
 ///
 /// `flows` starts empty. It is left holding the force along each arc, from which the next solve on
 /// the same graph begins. A chain needs none, and leaves it empty.
-#[allow(dead_code)]
 pub fn proximal(
     layout: &Layout,
     y: &[f64],

@@ -128,6 +128,20 @@ impl Case {
         case
     }
 
+    /// Sets each entry of `x` from its row, column and old value.
+    pub fn reshape(&mut self, mut entry: impl FnMut(usize, usize, &[f64]) -> f64) {
+        let columns = self.x.chunks(self.rows).enumerate();
+        let cells = columns.flat_map(|(k, column)| (0..self.rows).map(move |row| (row, k, column)));
+        self.x = cells
+            .map(|(row, k, column)| entry(row, k, column))
+            .collect();
+        self.sparse = self.sparse.as_ref().map(|_| compress(&self.x, self.rows));
+    }
+
+    pub fn store_sparse(&mut self) {
+        self.sparse = Some(compress(&self.x, self.rows));
+    }
+
     pub fn loss(&self) -> Box<dyn Loss + '_> {
         let (y, weights, offset) = (&self.y, &self.weights, &self.offset);
         match self.family {

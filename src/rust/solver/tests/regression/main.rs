@@ -6,3 +6,4 @@ mod generate;
 mod losses;
 mod optimality;
 mod scalar;
+mod shortcuts;

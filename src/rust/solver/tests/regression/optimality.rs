@@ -1,15 +1,16 @@
 //! The whole solver on random problems. `FUSEDPATH_CASES=100000` is the long mode.
 
 use fastrand::Rng;
+use fusedpath_solver::graph::strength;
 use fusedpath_solver::method::{Huber, Method, Settings};
 use fusedpath_solver::path::{self, Point, Route, Status, Stops};
-use fusedpath_solver::problem::{Coefficients, Problem};
+use fusedpath_solver::problem::{Approach, Coefficients, Problem};
 use fusedpath_solver::work::Monitor;
 
 use crate::generate::Case;
 
 /// Brute force visits every subset of this many columns at most.
-const BRUTE_FORCE_COLUMNS: usize = 9;
+pub const BRUTE_FORCE_COLUMNS: usize = 9;
 
 /// Seeds that each once showed a different fault.
 const HARD_SEEDS: &[u64] = &[
@@ -18,7 +19,7 @@ const HARD_SEEDS: &[u64] = &[
 ];
 
 /// Every `step`th seed, for the slower methods, and the hard ones.
-fn seeds(step: usize) -> impl Iterator<Item = u64> {
+pub fn seeds(step: usize) -> impl Iterator<Item = u64> {
     let number = |name| {
         std::env::var(name)
             .ok()
@@ -30,7 +31,7 @@ fn seeds(step: usize) -> impl Iterator<Item = u64> {
         .chain(HARD_SEEDS.iter().copied())
 }
 
-fn random_case(rng: &mut Rng) -> Case {
+pub fn random_case(rng: &mut Rng) -> Case {
     let rows = rng.usize(1..=[5, 20, 40][rng.clone().usize(..3)]);
     let widest = if rng.u8(..4) == 0 {
         60
@@ -55,7 +56,7 @@ fn lambdas(rng: &mut Rng, top: f64) -> Vec<f64> {
     chosen
 }
 
-fn solve(problem: &mut Problem, rng: &mut Rng, method: Method) -> Vec<Point> {
+pub fn random_routes(problem: &Problem, rng: &mut Rng) -> Vec<Route> {
     let monitor = Monitor::default();
     let lambda1 = lambdas(rng, path::lambda1_max(problem, &monitor).unwrap().top);
     let lambda2 = lambdas(rng, path::lambda2_max(problem, &monitor).unwrap().top);
@@ -68,6 +69,20 @@ fn solve(problem: &mut Problem, rng: &mut Rng, method: Method) -> Vec<Point> {
         let rest = routes.split_off(1).into_iter();
         routes[0].points.extend(rest.flat_map(|route| route.points));
     }
+    routes
+}
+
+/// Solves on `x` itself. The shortcuts are held to this.
+fn solve(problem: &mut Problem, rng: &mut Rng, method: Method) -> Vec<Point> {
+    let routes = random_routes(problem, rng);
+    let approach = [Approach::General, Approach::Wide][usize::from(routes.len() > 1)];
+    problem
+        .prepare_as(approach, 1, &Monitor::default())
+        .unwrap();
+    follow(problem, &routes, method)
+}
+
+pub fn follow(problem: &mut Problem, routes: &[Route], method: Method) -> Vec<Point> {
     let max_iterations = if method == Method::Newton {
         10_000
     } else {
@@ -78,11 +93,19 @@ fn solve(problem: &mut Problem, rng: &mut Rng, method: Method) -> Vec<Point> {
         max_iterations,
         ..Settings::default()
     };
-    let fit = path::fit(problem, &routes, Stops::NONE, settings, 1, &monitor).unwrap();
+    let fit = path::fit(
+        problem,
+        routes,
+        Stops::NONE,
+        settings,
+        1,
+        &Monitor::default(),
+    )
+    .unwrap();
     fit.paths.into_iter().flat_map(|path| path.points).collect()
 }
 
-fn coefficients(point: &Point, columns: usize) -> Coefficients {
+pub fn coefficients(point: &Point, columns: usize) -> Coefficients {
     let mut beta = vec![0.0; columns];
     for run in &point.runs {
         beta[run.first as usize..][..run.length as usize].fill(run.value);
@@ -95,7 +118,7 @@ fn coefficients(point: &Point, columns: usize) -> Coefficients {
 
 /// The steepest relative descent from moving any subset of the coefficients up or down together.
 /// The penalty is a Lovász extension, so a point that no subset improves is optimal.
-fn steepest_descent(case: &Case, problem: &Problem, point: &Point) -> f64 {
+pub fn steepest_descent(case: &Case, problem: &Problem, point: &Point) -> f64 {
     let Coefficients { intercept, beta } = coefficients(point, case.columns);
     let shapes = problem.design.shapes();
     let column = |k: usize| {
@@ -128,13 +151,17 @@ fn steepest_descent(case: &Case, problem: &Problem, point: &Point) -> f64 {
     };
     let descent = |subset: usize, sign: f64| {
         let step = |k: usize| sign * (subset >> k & 1) as f64;
-        let node =
-            |k: usize| force[k] * step(k) - point.lambda1 * case.factor[k] * rise(beta[k], step(k));
+        let node = |k: usize| {
+            force[k] * step(k) - strength(point.lambda1, case.factor[k]) * rise(beta[k], step(k))
+        };
         let edges = case.edges.iter();
         let fusion: f64 = edges
-            .map(|e| e.weight * rise(beta[e.from] - beta[e.to], step(e.from) - step(e.to)))
+            .map(|e| {
+                strength(point.lambda2, e.weight)
+                    * rise(beta[e.from] - beta[e.to], step(e.from) - step(e.to))
+            })
             .sum();
-        (0..case.columns).map(node).sum::<f64>() - point.lambda2 * fusion
+        (0..case.columns).map(node).sum::<f64>() - fusion
     };
     let scale = problem.force_scale();
     let steepest =

@@ -1,8 +1,12 @@
 //! Everything about a regression problem but its lambdas.
 
+mod shortcut;
+
+pub use shortcut::{Approach, Bordered, Nodewise, Shortcut, DAMPING};
+
 use crate::design::{Design, Matrix, Transform, SAFE_NORMS};
 use crate::error::require;
-use crate::graph::{Edge, Graph};
+use crate::graph::{strength, Edge, Graph};
 use crate::loss::Loss;
 use crate::penalty::{Inspector, Penalty};
 use crate::work::Monitor;
@@ -20,15 +24,42 @@ pub struct Coefficients {
     pub beta: Vec<f64>,
 }
 
+/// The graph, and what is left of it at `λ2 = 0`: the infinite edges.
+pub struct Graphs {
+    pub all: Graph,
+    ties: Graph,
+}
+
+impl Graphs {
+    fn new(size: usize, edges: impl Iterator<Item = Edge> + Clone) -> Result<Self> {
+        Ok(Self {
+            all: Graph::new(size, edges.clone())?,
+            ties: Graph::new(size, edges.filter(|edge| edge.weight == f64::INFINITY))?,
+        })
+    }
+
+    pub fn at(&self, lambda2: f64) -> &Graph {
+        if lambda2 > 0.0 {
+            &self.all
+        } else {
+            &self.ties
+        }
+    }
+}
+
 /// The intercept is one more node, with no penalty and no edges.
 pub struct Problem<'a> {
     pub design: Design<'a>,
     pub loss: Box<dyn Loss + 'a>,
     pub factor: Vec<f64>,
-    pub graph: Graph,
-    edgeless: Graph,
+    pub graphs: Graphs,
+    /// How the problem has been prepared, and what that made.
+    pub approach: Option<Approach>,
+    pub shortcut: Shortcut,
     /// The part of the intercept that the loss holds.
     absorbed: f64,
+    /// The natural size of the residuals.
+    residual_scale: f64,
     /// A bound on the force of the loss on each node.
     force_scale: Vec<f64>,
     /// A bound on the force through any edge at each node: that on its whole component.
@@ -44,18 +75,17 @@ impl<'a> Problem<'a> {
         transform: Transform,
         monitor: &Monitor,
     ) -> Result<Self> {
-        let usable = |weights: &[f64]| weights.iter().all(|&w| w >= 0.0 && w.is_finite());
-        require(
-            usable(loss.weights()) && usable(factor),
-            "a weight is negative or not finite",
-        )?;
+        let usable = loss.weights().iter().all(|&w| w >= 0.0 && w.is_finite());
+        require(usable, "a weight is negative or not finite")?;
+        let usable = factor.iter().all(|&factor| factor >= 0.0);
+        require(usable, "a penalty factor is negative or missing")?;
         require(
             factor.len() == matrix.columns(),
             "x and the penalty factors differ in length",
         )?;
         let design = Design::new(matrix, loss.weights(), transform, monitor)?;
-        let graph = Graph::new(design.nodes(), edges)?;
-        let outside = (design.columns()..design.nodes()).any(|node| graph.degree(node) > 0.0);
+        let graphs = Graphs::new(design.nodes(), edges)?;
+        let outside = (design.columns()..design.nodes()).any(|node| graphs.all.degree(node) > 0.0);
         require(!outside, "an edge lies outside the graph")?;
         memory::ensure(128 * design.nodes())?;
 
@@ -64,17 +94,20 @@ impl<'a> Problem<'a> {
         } else {
             0.0
         };
-        let force_scale = force_scale(&design, loss.as_ref())?;
+        let residual_scale = residual_scale(loss.as_ref())?;
+        let force_scale = force_scale(&design, residual_scale);
         let mut factor = factor.to_vec();
         factor.resize(design.nodes(), 0.0);
         Ok(Self {
-            edgeless: Graph::edgeless(design.nodes())?,
-            component_scale: component_sums(&graph, &force_scale),
+            approach: None,
+            shortcut: Shortcut::None,
+            component_scale: graphs.all.component_sums(&force_scale),
             design,
             loss,
             factor,
-            graph,
+            graphs,
             absorbed,
+            residual_scale,
             force_scale,
         })
     }
@@ -84,11 +117,7 @@ impl<'a> Problem<'a> {
             lambda1,
             lambda2,
             factor: &self.factor,
-            graph: if lambda2 > 0.0 {
-                &self.graph
-            } else {
-                &self.edgeless
-            },
+            graph: self.graphs.at(lambda2),
         }
     }
 
@@ -96,17 +125,24 @@ impl<'a> Problem<'a> {
         &self.force_scale
     }
 
+    pub fn residual_scale(&self) -> f64 {
+        self.residual_scale
+    }
+
+    /// The size against which the certificate measures the force on a node.
+    pub fn scale(&self, penalty: &Penalty, node: usize) -> f64 {
+        let edges = strength(penalty.lambda2, penalty.graph.degree(node));
+        self.force_scale[node] + EDGE_SHARE * edges.min(self.component_scale[node])
+    }
+
     pub fn inspector<'s>(&self, penalty: &Penalty<'s>) -> Inspector<'s> {
-        let scale = |node: usize| {
-            let edges = penalty.lambda2 * penalty.graph.degree(node);
-            self.force_scale[node] + EDGE_SHARE * edges.min(self.component_scale[node])
-        };
-        Inspector::new(penalty, (0..self.design.nodes()).map(scale).collect())
+        let scale = (0..self.design.nodes()).map(|node| self.scale(penalty, node));
+        Inspector::new(penalty, scale.collect())
     }
 
     /// Checks that there is room for the vectors of `workers` solvers.
     pub fn ensure_working_memory(&self, workers: usize) -> Result<()> {
-        let arcs = self.graph.all_arcs().len();
+        let arcs = self.graphs.all.all_arcs().len();
         memory::ensure(workers * (400 * (self.design.nodes() + self.design.rows()) + 32 * arcs))
     }
 
@@ -143,8 +179,7 @@ impl<'a> Problem<'a> {
     }
 }
 
-/// By Cauchy–Schwarz, the force on a node is at most its column's norm times the residual's.
-fn force_scale(design: &Design, loss: &dyn Loss) -> Result<Vec<f64>> {
+fn residual_scale(loss: &dyn Loss) -> Result<f64> {
     let residual = Some(loss.force_scale())
         .filter(|&scale| scale != 0.0)
         .unwrap_or(1.0);
@@ -152,6 +187,11 @@ fn force_scale(design: &Design, loss: &dyn Loss) -> Result<Vec<f64>> {
         SAFE_NORMS.contains(&residual),
         "y or the weights are too large or small; rescale them",
     )?;
+    Ok(residual)
+}
+
+/// By Cauchy–Schwarz, the force on a node is at most its column's norm times the residual's.
+fn force_scale(design: &Design, residual: f64) -> Vec<f64> {
     let largest = crate::linalg::max_abs(
         design.shapes()[..design.columns()]
             .iter()
@@ -159,19 +199,9 @@ fn force_scale(design: &Design, loss: &dyn Loss) -> Result<Vec<f64>> {
     );
     // A zero column needs some scale, and any far below the others' will do.
     let least = if largest > 0.0 { 1e-30 * largest } else { 1.0 };
-    Ok(design
+    design
         .shapes()
         .iter()
         .map(|shape| shape.norm.max(least) * residual)
-        .collect())
-}
-
-/// For each node, the sum of `values` over its connected component.
-fn component_sums(graph: &Graph, values: &[f64]) -> Vec<f64> {
-    let mut sums = vec![0.0; graph.size()];
-    for members in graph.components(0..graph.size(), &mut vec![false; graph.size()], |_, _| true) {
-        let sum = members.iter().map(|&node| values[node]).sum();
-        members.iter().for_each(|&node| sums[node] = sum);
-    }
-    sums
+        .collect()
 }
