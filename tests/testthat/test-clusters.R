@@ -54,10 +54,34 @@ dying_task <- portable(function(job, control) {
 
 quietly <- fusedlasso.control(progress = FALSE)
 
+# How many of the orders that `code` gives to workers carry a task, and how many only jobs.
+count_orders <- function(code) {
+  sent <- list()
+  record <- function(orders) sent <<- c(sent, orders)
+  internal <- asNamespace("fusedpath")
+  suppressMessages(trace("ask_workers", bquote(.(record)(orders)), print = FALSE, where = internal))
+  withr::defer(suppressMessages(untrace("ask_workers", where = internal)))
+  force(code)
+  with_task <- vapply(Filter(length, sent), function(order) !is.null(order$task), NA)
+  c(task = sum(with_task), jobs = sum(!with_task))
+}
+
+adaptive_path <- function() {
+  data <- small_data()
+  suppressWarnings(classes = "fusedpath_warning", cv.fusedlasso(
+    data$x, data$y,
+    nlambda1 = 12, nlambda2 = 5, foldid = rep(1:4, 15), search = "adaptive"
+  ))$path
+}
+
 test_that("a cluster does the work of this process, and is sent the data once", {
   expected <- shared_work()
+  expected_path <- adaptive_path()
   workers <- local_cluster()
   expect_identical(shared_work(), expected)
+  orders <- count_orders(expect_identical(adaptive_path(), expected_path))
+  expect_equal(orders[["task"]], 2)
+  expect_gte(orders[["jobs"]], 2)
 
   team <- new_team(counting_task(), fusedlasso.control(progress = TRUE))
   expect_equal(unlist(run_jobs(team, 1, "Jobs")), 1)
