@@ -100,7 +100,7 @@ is_enclosed <- function(search, centre) {
 }
 
 # What to compare next, now that the best error is that of `centre` and was `before`. The criterion
-# is no guide near saturation, so a widening is compared all over.
+# is no guide near saturation, so a widening is compared on a coarse grid.
 next_cells <- function(search, centre, before) {
   opened <- widen(search)
   error <- search$error[centre]
@@ -108,7 +108,8 @@ next_cells <- function(search, centre, before) {
   moving <- length(opened) > 0 ||
     gained(negligible_gain) && (is_line(search) || !is_enclosed(search, centre))
   cells <- c(
-    coarse_cells(search, opened), if (moving) wide_stencil(search, centre),
+    coarse_cells(search, opened), opened[is_added_zero(search, opened)],
+    if (moving) wide_stencil(search, centre),
     if (moving || gained(0.01)) narrow_stencil(search, centre),
     if (is.infinite(before)) simpler_cells(search)
   )

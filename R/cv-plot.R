@@ -27,12 +27,13 @@ varying_lambdas <- function(cv) {
 # Errors that span a wide range are shown as logarithms, or the best region would be one colour.
 # Points that were not compared are blank.
 plot_error_surface <- function(cv, label, ...) {
-  errors <- cv$path$cvm[match(point_keys(cv$fit$path), point_keys(cv$path))]
+  points <- if (is.null(cv[["lambdas"]])) cv$path else expand.grid(cv$lambdas)
+  errors <- cv$path$cvm[match(point_keys(points), point_keys(cv$path))]
   if (isTRUE(min(cv$path$cvm) > 0 && max(cv$path$cvm) > 5 * min(cv$path$cvm))) {
     errors <- log10(errors)
     label <- paste(label, "(log10)")
   }
-  draw_surface(cv$fit$path, errors, label, cv[c("lambda.min", "lambda.1se")], ...)
+  draw_surface(points, errors, label, cv[c("lambda.min", "lambda.1se")], ...)
 }
 
 # The errors through the best point, along `lambda1` unless only `lambda2` varies.

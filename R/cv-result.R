@@ -28,7 +28,7 @@ search_result <- function(search) {
     lapply(rows, function(row) unlist(path[row, c("lambda1", "lambda2")])),
     list(
       type.measure = plan$measure, unconverged = troubled("unconverged"),
-      unbounded = troubled("unbounded"), edges = edge_advice(search)
+      unbounded = troubled("unbounded"), edges = edge_advice(search), lambdas = open_lambdas(search)
     )
   )
   if (plan$keep) {
@@ -54,6 +54,12 @@ whole_fit <- function(search) {
   reason <- search$ends[match(lambda2, search$lambdas$lambda2)]
   fit$ends <- list2DF(list(lambda2 = lambda2, reason = reason))
   fit
+}
+
+# The values of each lambda from which the search chose.
+open_lambdas <- function(search) {
+  used <- list(rowSums(search$open) > 0, colSums(search$open) > 0)
+  Map(`[`, search$lambdas, used)
 }
 
 # A point that the widening tried in vain is no concern of the user's.

@@ -66,6 +66,7 @@
 #'   * `lambda.min` and `lambda.1se`, each `c(lambda1 = , lambda2 = )`;
 #'   * `gamma.min` and `gamma.1se`, if `relax`;
 #'   * `fit`: the fit to all rows, at every point that the search solved;
+#'   * `lambdas`: the values of each lambda in the grid, after any widening;
 #'   * `foldid`, `type.measure`, `search` and `call`;
 #'   * `predictions`, if `keep`: the out-of-fold linear predictors, a matrix with a row for each row
 #'     of `x` and a column for each row of `path`.
