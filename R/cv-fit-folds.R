@@ -56,7 +56,7 @@ fold_result <- function(solved, training, points, held, data, plan) {
   scored$errors[blends$path$absent] <- NA
   solved_as <- match(point_keys(points), point_keys(fit$path))
   stacked_as <- outer(solved_as, nrow(fit$path) * (seq_along(plan$gammas) - 1), `+`)
-  ends <- take_points(fit[c("path", "groups")], cumsum(rle(fit$path$lambda2)$lengths))
+  ends <- take_points(fit[c("path", "groups")], solved$last)
   list(
     status = fit$path$status[solved_as], errors = scored$errors[stacked_as],
     eta = scored$eta[, stacked_as, drop = FALSE], ends = ends

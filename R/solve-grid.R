@@ -60,8 +60,8 @@ solve_jobs <- function(jobs, control) {
   lapply(solved, tabulate_solved)
 }
 
-# Turns the solver's lists into data frames.
-tabulate_solved <- function(solved, lambda2 = rle(solved$path$lambda2)$values) {
+# Turns the solver's lists into data frames. `solved$last` is the last point of each path.
+tabulate_solved <- function(solved, lambda2 = solved$path$lambda2[solved$last]) {
   solved$ends <- list2DF(list(lambda2 = lambda2, reason = solved$ends))
   solved$path$converged <- solved$path$status == "converged"
   solved$path <- list2DF(solved$path[c(

@@ -67,7 +67,12 @@ pub fn fit_to_r(fit: &Fit, scales: Vec<f64>) -> Result<Robj> {
         .iter()
         .map(|path| end_name(path.end))
         .collect_robj();
+    let last = fit.paths.iter().scan(0, |count, path| {
+        *count += path.points.len() as i32;
+        Some(*count)
+    });
     Ok(list!(
+        last = last.collect::<Vec<_>>(),
         path = path,
         groups = groups,
         ends = ends,
