@@ -3,10 +3,22 @@
 #' A point off the fitted grid is solved from the nearest fitted one by the fit's own method, never
 #' interpolated. That needs `keep.data = TRUE`, the default.
 #'
+#' @section Relaxing:
+#' The penalties choose the groups, and also shrink their values. The *refit* keeps the groups and
+#' drops the penalties: it has one free coefficient for each non-zero fused group. `gamma` below 1
+#' gives `gamma * penalised + (1 - gamma) * refitted`, and needs `keep.data = TRUE`.
+#'
+#' Aliased groups, such as those of full dummies beside an intercept, have many refits with the same
+#' fitted values. The one nearest to the penalised fit is taken. There is no refit where the groups
+#' outnumber the rows, or where it has no finite optimum, as when they separate the classes. The
+#' penalised fit then stands, with a warning.
+#'
 #' @param object A fit of class `fusedlasso_path`.
 #' @param lambda1,lambda2 Numeric vectors: the points, all pairs of them, with `lambda1` varying
 #'   fastest. An omitted lambda means all its fitted values.
 #' @param ... Must be empty.
+#' @param gamma Number from 0, the refit with no penalty, to 1, the penalised fit. See Relaxing in
+#'   [coef()][coef.fusedlasso_path].
 #' @return A `dgCMatrix` with one column for each point. Its first row is `(Intercept)`, except for
 #'   Cox and signal fits. Fused coefficients are exactly equal, and zeros exactly zero.
 #' @examples
@@ -15,9 +27,9 @@
 #' dim(coef(fit))
 #' head(coef(fit, lambda1 = c(100, 10), lambda2 = 500))
 #' @export
-coef.fusedlasso_path <- function(object, lambda1 = NULL, lambda2 = NULL, ...) {
+coef.fusedlasso_path <- function(object, lambda1 = NULL, lambda2 = NULL, ..., gamma = 1) {
   check_dots_empty(...)
-  fit <- select_points(object, lambda1, lambda2)
+  fit <- relax_points(select_points(object, lambda1, lambda2), gamma)
   beta <- coefficient_matrix(fit)
   if (fit$model$family == "cox") {
     return(beta)

@@ -1,9 +1,14 @@
-#' Log-likelihood and information criteria
+#' Log-likelihood, deviance and information criteria
 #'
-#' The degrees of freedom are the number of non-zero fused groups, plus 1 for an intercept and 1 for
-#' a Gaussian fit's variance. With no penalty, the values are those of [stats::lm()],
-#' [stats::glm()] and [survival::coxph()]. `BIC()` counts the rows of positive weight, or for Cox
-#' the events.
+#' The degrees of freedom are the rank of the model: of the intercept and the summed columns of the
+#' non-zero fused groups. So a group that is aliased with the others, as among full dummies, does not
+#' count, though it does in the path's `df`. A Gaussian, Gamma or Tweedie fit has one more, for its
+#' dispersion. With no penalty, the values are those of [stats::lm()], [stats::glm()] and
+#' [survival::coxph()]; as there, a Tweedie likelihood is `NA`. `BIC()` counts the rows of positive
+#' weight, or for Cox the events.
+#'
+#' The rank is found from the data when it is asked for. With `keep.data = FALSE`, every group
+#' counts, up to the number of rows.
 #'
 #' Counting groups is justified for the Gaussian loss at a fixed point, and is an approximation for
 #' the others. **With more columns than rows, do not simply minimise these criteria.** The fit can
@@ -26,7 +31,7 @@ logLik.fusedlasso_path <- function(object, lambda1 = NULL, lambda2 = NULL, ...) 
   fit <- select_points(object, lambda1, lambda2)
   family <- family_of(fit$model)
   structure(fit$log.constant + family$profile(fit),
-    df = fit$path$df + fit$model$intercept + family$dispersion, nobs = nobs(fit),
+    df = model_rank(fit) + family$dispersion, nobs = nobs(fit),
     class = c(if (nrow(fit$path) > 1) "fusedlasso_logLik", "logLik")
   )
 }
@@ -48,8 +53,11 @@ deviance.fusedlasso_path <- function(object, lambda1 = NULL, lambda2 = NULL, ...
 #' @export
 AIC.fusedlasso_path <- function(object, ..., k = 2, lambda1 = NULL, lambda2 = NULL) {
   check_dots_empty(...)
-  likelihood <- logLik(object, lambda1, lambda2)
-  -2 * as.numeric(likelihood) + check_number(k, "k") * attr(likelihood, "df")
+  criterion(logLik(object, lambda1, lambda2), check_number(k, "k"))
+}
+
+criterion <- function(likelihood, k) {
+  -2 * as.numeric(likelihood) + k * attr(likelihood, "df")
 }
 
 #' @rdname logLik.fusedlasso_path
@@ -102,8 +110,10 @@ tidy.fusedlasso_path <- function(x, lambda1 = NULL, lambda2 = NULL, ...) {
 #' @export
 glance.fusedlasso_path <- function(x, lambda1 = NULL, lambda2 = NULL, ...) {
   fit <- select_points(x, lambda1, lambda2)
+  likelihood <- logLik(fit)
   cbind(fit$path,
-    logLik = as.numeric(logLik(fit)), AIC = AIC(fit), BIC = BIC(fit),
+    logLik = as.numeric(likelihood),
+    AIC = criterion(likelihood, 2), BIC = criterion(likelihood, log(nobs(fit))),
     null.deviance = fit$null.deviance, nobs = nobs(fit)
   )
 }

@@ -27,7 +27,7 @@
 #' @export
 predict.fusedlasso_path <- function(object, newx = NULL, lambda1 = NULL, lambda2 = NULL,
                                     type = c("link", "response", "class", "risk"),
-                                    newoffset = NULL, ...) {
+                                    newoffset = NULL, ..., gamma = 1) {
   check_dots_empty(...)
   type <- check_choice(type, "type", c("link", "response", "class", "risk"))
   fit <- select_points(object, lambda1, lambda2)
@@ -36,7 +36,7 @@ predict.fusedlasso_path <- function(object, newx = NULL, lambda1 = NULL, lambda2
     fail("`type = \"%s\"` is for %s fits, but this one is %s.", type, needed, fit$model$family)
   }
   rows <- new_rows(fit, newx, newoffset)
-  eta <- linear_predictor(fit, rows$x) + rows$offset
+  eta <- linear_predictor(relax_points(fit, gamma), rows$x) + rows$offset
   switch(type,
     link = eta,
     class = array(fit$levels[(eta > 0) + 1], dim(eta), dimnames(eta)),
@@ -69,7 +69,7 @@ linear_predictor <- function(fit, x) {
   eta
 }
 
-# The "loss", "residual" or "concordance" of each column of `eta`, which lacks the offset.
+# The "loss", "deviance", "residual" or "concordance" of each column of `eta`, which lacks the offset.
 evaluate <- function(what, model, data, eta, threads) {
   response <- solver_response(model, data)
   task <- list(what = what, eta = eta, threads = threads)

@@ -43,10 +43,7 @@ warn_unconverged <- function(fit) {
   path <- fit$path
   phrase <- function(status, complaint) {
     rows <- which(path$status == status)
-    if (length(rows) > 0) {
-      points <- sprintf("(%.4g, %.4g)", path$lambda1[rows], path$lambda2[rows])
-      sprintf("At (lambda1, lambda2) = %s, %s", listing(points, 3), complaint)
-    }
+    if (length(rows) > 0) sprintf("%s, %s", at_points(path, rows), complaint)
   }
   if (!all(path$converged)) {
     caution("%s", paste(c(
@@ -62,4 +59,9 @@ warn_unconverged <- function(fit) {
       "See `converged` in the path."
     ), collapse = " "))
   }
+}
+
+at_points <- function(path, rows) {
+  points <- sprintf("(%.4g, %.4g)", path$lambda1[rows], path$lambda2[rows])
+  paste("At (lambda1, lambda2) =", listing(points, 3))
 }

@@ -35,7 +35,7 @@ fn rust_predict(x: Robj, points: Robj, poll: Robj) -> List {
     })
 }
 
-/// The `what` of each column of `eta`: its `loss`, its `residual`s or its `concordance`.
+/// The `what` of each column of `eta`: its `loss`, `deviance`, `residual`s or `concordance`.
 #[extendr]
 fn rust_evaluate(response: Robj, task: Robj, poll: Robj) -> List {
     reply(|| {
@@ -61,6 +61,7 @@ fn rust_evaluate(response: Robj, task: Robj, poll: Robj) -> List {
                 match &ranking {
                     Some(ranking) => values[0] = ranking.of(eta),
                     None if what == "residual" => loss.residual(eta, values),
+                    None if what == "deviance" => values[0] = 2.0 * loss.excess(eta).max(0.0),
                     None => values[0] = loss.excess(eta) + saturated,
                 }
                 monitor.check()

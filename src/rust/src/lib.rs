@@ -6,6 +6,7 @@ mod convert;
 mod evaluate;
 mod points;
 mod problem;
+mod refit;
 mod regression;
 mod segment;
 mod signal;
@@ -15,6 +16,7 @@ extendr_module! {
     mod fusedpath;
     use segment;
     use evaluate;
+    use refit;
     use regression;
     use signal;
 }

@@ -15,6 +15,7 @@ pub mod method;
 pub mod path;
 pub mod penalty;
 pub mod problem;
+pub mod refit;
 pub mod signal;
 pub mod work;
 

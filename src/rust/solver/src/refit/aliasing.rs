@@ -1,0 +1,171 @@
+//! Which columns are combinations of the others, as far as a loss can tell.
+//!
+//! Sparse columns with no row in common, such as a factor's levels or a map's regions, are
+//! orthogonal. They are set *apart* and projected out first, so that only the *border* of other
+//! columns needs a factor.
+
+use super::pivoted::{Pivoted, ALIASED};
+use crate::design::Column;
+use crate::linalg::{add_centred, dot, Lanes, LANES};
+use crate::loss::{Hessian, Loss};
+use crate::work::Monitor;
+use crate::{memory, Result};
+
+pub struct Aliasing {
+    /// Each column that is set apart, with its norm.
+    apart: Vec<(usize, f64)>,
+    border: Vec<usize>,
+    /// The coordinates of each column of the border along those apart.
+    shadows: Vec<Vec<f64>>,
+    factor: Pivoted,
+}
+
+impl Aliasing {
+    /// What is left of each column is judged against its one of `squares`. A sparse column must
+    /// have each row once.
+    pub fn new(
+        columns: &[Column],
+        squares: &[f64],
+        loss: &dyn Loss,
+        monitor: &Monitor,
+    ) -> Result<Self> {
+        let metric = Metric::new(loss);
+        let (apart, border) = metric.set_apart(columns, squares);
+        memory::ensure(16 * border.len() * columns.len())?;
+        let (mut gram, mut shadows) = (Vec::new(), Vec::<Vec<f64>>::new());
+        for batch in border.chunks(LANES) {
+            monitor.check()?;
+            let panel = metric.panel(batch.iter().map(|&column| &columns[column]));
+            // The border is in order, so its later columns are needed only if some are apart.
+            let needed = if apart.is_empty() {
+                batch[batch.len() - 1] + 1
+            } else {
+                columns.len()
+            };
+            let products = Column::panel_dots(&columns[..needed], &panel);
+            for lane in 0..batch.len() {
+                let along = |&(column, norm): &(usize, f64)| products[column][lane] / norm;
+                shadows.push(apart.iter().map(along).collect());
+                let own = &shadows[shadows.len() - 1];
+                let rest = |(&column, shadow): (&usize, &Vec<f64>)| {
+                    products[column][lane] - dot(own, shadow)
+                };
+                gram.push(border.iter().zip(&shadows).map(rest).collect());
+            }
+        }
+        let squares: Vec<_> = border
+            .iter()
+            .map(|&column| metric.size * squares[column])
+            .collect();
+        let factor = Pivoted::new(&gram, &squares, monitor)?;
+        Ok(Self {
+            apart,
+            border,
+            shadows,
+            factor,
+        })
+    }
+
+    /// A largest choice of independent columns.
+    pub fn basis(&self) -> Vec<usize> {
+        let border = self.factor.basis.iter().map(|&place| self.border[place]);
+        self.apart
+            .iter()
+            .map(|&(column, _)| column)
+            .chain(border)
+            .collect()
+    }
+
+    /// Each other column, and the combination of it and the basis that vanishes.
+    pub fn relations(&self, monitor: &Monitor) -> Result<Vec<(usize, Vec<f64>)>> {
+        let relate = |&aliased: &usize| {
+            monitor.check()?;
+            let mut relation = vec![0.0; self.apart.len() + self.border.len()];
+            let mut shadow = vec![0.0; self.apart.len()];
+            for (place, share) in self.factor.relation(aliased).into_iter().enumerate() {
+                relation[self.border[place]] = share;
+                add_centred(&mut shadow, share, &self.shadows[place], 0.0);
+            }
+            for (&(column, norm), coordinate) in self.apart.iter().zip(shadow) {
+                relation[column] = -coordinate / norm;
+            }
+            Ok((self.border[aliased], relation))
+        };
+        self.factor.aliased.iter().map(relate).collect()
+    }
+}
+
+/// An inner product in which just the changes of `eta` that the loss cannot see have length zero.
+/// The weights give one if the rows are independent. The Cox loss is also blind to a shift of a
+/// stratum, and to rows that are never at risk, as its Hessian shows.
+struct Metric<'a> {
+    weights: &'a [f64],
+    hessian: Option<Box<dyn Hessian + 'a>>,
+    /// Its size beside that of the weights.
+    size: f64,
+}
+
+impl<'a> Metric<'a> {
+    fn new(loss: &'a dyn Loss) -> Self {
+        let weights = loss.weights();
+        let hessian = Some(loss.hessian(&vec![0.0; weights.len()])).filter(|h| !h.is_diagonal());
+        let diagonal = hessian.as_ref().map_or(weights, |hessian| hessian.bound());
+        let size = diagonal.iter().sum::<f64>() / weights.iter().sum::<f64>();
+        Self {
+            weights,
+            hessian,
+            size,
+        }
+    }
+
+    /// The columns apart, with their norms, and the border. The shortest have the first claim to
+    /// their rows, as that sets the most apart.
+    fn set_apart(&self, columns: &[Column], squares: &[f64]) -> (Vec<(usize, f64)>, Vec<usize>) {
+        let entries = |column: usize| match &columns[column] {
+            Column::Sparse(entries) if self.hessian.is_none() => &entries[..],
+            _ => &[],
+        };
+        let mut order = Vec::from_iter(0..columns.len());
+        order.sort_by_key(|&column| entries(column).len());
+        let mut claimed = vec![false; self.weights.len()];
+        let (mut apart, mut border) = (Vec::new(), Vec::new());
+        for column in order {
+            let entries = entries(column).iter();
+            let square: f64 = entries
+                .clone()
+                .map(|&(row, x)| self.weights[row] * x * x)
+                .sum();
+            if square > ALIASED * squares[column] && entries.clone().all(|&(row, _)| !claimed[row])
+            {
+                entries.for_each(|&(row, _)| claimed[row] = true);
+                apart.push((column, square.sqrt()));
+            } else {
+                border.push(column);
+            }
+        }
+        border.sort_unstable();
+        (apart, border)
+    }
+
+    /// The metric times each of `columns`, one in each lane.
+    fn panel<'c>(&self, columns: impl Iterator<Item = &'c Column<'c>>) -> Vec<Lanes> {
+        let rows = self.weights.len();
+        let mut panel = vec![[0.0; LANES]; rows];
+        let (mut dense, mut product) = (vec![0.0; rows], vec![0.0; rows]);
+        for (lane, column) in columns.enumerate() {
+            if let Some(hessian) = &self.hessian {
+                column.add_to(&mut dense, 1.0);
+                hessian.apply(&dense, &mut product);
+                column.erase_from(&mut dense);
+            } else {
+                product.fill(0.0);
+                column.add_weighted_to(&mut product, 1.0, self.weights);
+            }
+            panel
+                .iter_mut()
+                .zip(&product)
+                .for_each(|(lanes, &entry)| lanes[lane] = entry);
+        }
+        panel
+    }
+}

@@ -1,0 +1,123 @@
+//! The model of a point's fused groups, with one coefficient for each and no penalty: its rank,
+//! and its optimum.
+
+mod aliasing;
+mod pivoted;
+mod solve;
+mod span;
+
+use crate::error::require;
+use crate::path::Run;
+use crate::problem::{Coefficients, Problem};
+use crate::work::{map_parallel, Monitor};
+use crate::{memory, Result};
+use span::Span;
+
+/// The coefficients of a point, as a path records them.
+#[derive(Debug, Clone)]
+pub struct Grouped {
+    pub intercept: f64,
+    pub runs: Vec<Run>,
+}
+
+/// The rank of each point's model, with any intercept.
+pub fn ranks(
+    problem: &Problem,
+    points: &[Grouped],
+    threads: usize,
+    monitor: &Monitor,
+) -> Result<Vec<usize>> {
+    map_models(problem, points, threads, monitor, |sets, alike| {
+        Ok(vec![span::rank(problem, sets, monitor)?; alike.len()])
+    })
+}
+
+/// Each point's optimum with no penalty, or `None` if it is not finite, or if there are more groups
+/// than rows. Where groups are aliased, it is the optimum nearest to the point.
+pub fn refit(
+    problem: &Problem,
+    points: &[Grouped],
+    threads: usize,
+    monitor: &Monitor,
+) -> Result<Vec<Option<Grouped>>> {
+    let rows = problem.loss.weights().iter().filter(|&&w| w > 0.0).count();
+    let intercepts = problem.design.nodes() - problem.design.columns();
+    map_models(problem, points, threads, monitor, |sets, alike| {
+        if sets.len() > rows + intercepts {
+            return Ok(vec![None; alike.len()]);
+        }
+        let span = Span::new(problem, sets, monitor)?;
+        let values_of = |nodes: &[f64]| sets.iter().map(|set| nodes[set[0]]).collect::<Vec<_>>();
+        let start = values_of(&node_values(problem, &alike[0])?);
+        let Some(optimum) = solve::optimum(problem, &span, start, monitor)? else {
+            return Ok(vec![None; alike.len()]);
+        };
+        let move_to_optimum = |point: &Grouped| {
+            let mut nodes = node_values(problem, point)?;
+            for (set, value) in sets.iter().zip(span.nearest(&optimum, &values_of(&nodes))) {
+                set.iter().for_each(|&node| nodes[node] = value);
+            }
+            let revalue = |run: &Run| Run {
+                value: nodes[run.first as usize],
+                ..*run
+            };
+            Ok(Some(Grouped {
+                intercept: problem.intercept(&nodes),
+                runs: point.runs.iter().map(revalue).collect(),
+            }))
+        };
+        alike.iter().map(move_to_optimum).collect()
+    })
+}
+
+/// Calls `task` once for each stretch of points with the same groups, and joins the results.
+fn map_models<T: Send>(
+    problem: &Problem,
+    points: &[Grouped],
+    threads: usize,
+    monitor: &Monitor,
+    task: impl Fn(&[Vec<usize>], &[Grouped]) -> Result<Vec<T>> + Sync,
+) -> Result<Vec<T>> {
+    let place = |run: &Run| (run.first, run.length, run.group);
+    let same = |a: &Grouped, b: &Grouped| a.runs.iter().map(place).eq(b.runs.iter().map(place));
+    let stretches: Vec<_> = points.chunk_by(same).collect();
+    problem.ensure_working_memory(threads.min(stretches.len()))?;
+    let results = map_parallel(stretches.into_iter(), threads, |alike| {
+        let results = task(&sets(problem, &alike[0])?, alike);
+        monitor.advance(alike.len());
+        results
+    })?;
+    Ok(results.into_iter().flatten().collect())
+}
+
+/// The nodes of each group, and last of the intercept. A group of zero columns is left out: it adds
+/// nothing to the rank, and keeps its value.
+fn sets(problem: &Problem, point: &Grouped) -> Result<Vec<Vec<usize>>> {
+    let design = &problem.design;
+    let mut sets = vec![Vec::new(); point.runs.len()];
+    for run in &point.runs {
+        let sound = (1..=sets.len()).contains(&(run.group as usize))
+            && columns(run).end <= design.columns();
+        require(sound, "the stored coefficients are damaged")?;
+        sets[run.group as usize - 1].extend(columns(run));
+    }
+    sets.push((design.columns()..design.nodes()).collect());
+    sets.retain(|set| design.squared_norms(set) > 0.0);
+    Ok(sets)
+}
+
+fn node_values(problem: &Problem, point: &Grouped) -> Result<Vec<f64>> {
+    let mut beta = memory::filled(0.0, problem.design.columns())?;
+    point
+        .runs
+        .iter()
+        .for_each(|run| beta[columns(run)].fill(run.value));
+    problem.node_values(Coefficients {
+        intercept: point.intercept,
+        beta,
+    })
+}
+
+fn columns(run: &Run) -> std::ops::Range<usize> {
+    run.first as usize..run.first as usize + run.length as usize
+}

@@ -1,0 +1,124 @@
+//! What the summed columns of some sets of nodes span, and how they are aliased.
+
+use super::aliasing::Aliasing;
+use crate::design::Column;
+use crate::linalg::add_centred;
+use crate::problem::Problem;
+use crate::work::Monitor;
+use crate::Result;
+
+pub struct Span<'a> {
+    /// One for each set. A sparse one has each row once, in order.
+    pub columns: Vec<Column<'a>>,
+    /// A largest choice of independent columns.
+    pub basis: Vec<usize>,
+    /// For each other column, a combination of it and the basis that the loss cannot see.
+    relations: Vec<(usize, Vec<f64>)>,
+    /// The square of each set's unit of distance, which is zero for the intercept.
+    metric: Vec<f64>,
+    /// The relations, made orthonormal in that metric.
+    flat: Vec<Vec<f64>>,
+}
+
+/// The summed column of each set, and the square against which it is judged: that of its terms,
+/// since they may cancel.
+fn summed<'a>(
+    problem: &'a Problem,
+    sets: &[Vec<usize>],
+    monitor: &Monitor,
+) -> Result<(Vec<Column<'a>>, Vec<f64>)> {
+    let design = &problem.design;
+    let sum = |set: &Vec<usize>| monitor.check().and_then(|()| design.sum(set)).map(tidy);
+    let squares = sets.iter().map(|set| design.squared_norms(set));
+    Ok((
+        sets.iter().map(sum).collect::<Result<_>>()?,
+        squares.collect(),
+    ))
+}
+
+pub fn rank(problem: &Problem, sets: &[Vec<usize>], monitor: &Monitor) -> Result<usize> {
+    let (columns, squares) = summed(problem, sets, monitor)?;
+    Ok(
+        Aliasing::new(&columns, &squares, problem.loss.as_ref(), monitor)?
+            .basis()
+            .len(),
+    )
+}
+
+impl<'a> Span<'a> {
+    pub fn new(problem: &'a Problem, sets: &[Vec<usize>], monitor: &Monitor) -> Result<Self> {
+        let (columns, mut metric) = summed(problem, sets, monitor)?;
+        let aliasing = Aliasing::new(&columns, &metric, problem.loss.as_ref(), monitor)?;
+        let (basis, relations) = (aliasing.basis(), aliasing.relations(monitor)?);
+        if problem.design.nodes() > problem.design.columns() {
+            metric[sets.len() - 1] = 0.0;
+        }
+        let mut span = Self {
+            columns,
+            basis,
+            relations,
+            metric,
+            flat: Vec::new(),
+        };
+        for index in 0..span.relations.len() {
+            monitor.check()?;
+            let mut direction = span.relations[index].1.clone();
+            span.remove_flat_part(&mut direction);
+            let length = span.product(&direction, &direction).sqrt();
+            if length > 0.0 {
+                span.flat
+                    .push(direction.iter().map(|entry| entry / length).collect());
+            }
+        }
+        Ok(span)
+    }
+
+    /// The values of the basis alone that give the same fit as `values`.
+    pub fn on_basis(&self, mut values: Vec<f64>) -> Vec<f64> {
+        for (aliased, relation) in &self.relations {
+            let value = values[*aliased];
+            add_centred(&mut values, -value, relation, 0.0);
+        }
+        self.basis.iter().map(|&column| values[column]).collect()
+    }
+
+    /// The values nearest to `origin` that give the same fit as those of the basis in `target`.
+    pub fn nearest(&self, target: &[f64], origin: &[f64]) -> Vec<f64> {
+        let (mut step, start) = (vec![0.0; origin.len()], self.on_basis(origin.to_vec()));
+        for (place, &column) in self.basis.iter().enumerate() {
+            step[column] = target[place] - start[place];
+        }
+        self.remove_flat_part(&mut step);
+        add_centred(&mut step, 1.0, origin, 0.0);
+        step
+    }
+
+    fn remove_flat_part(&self, values: &mut [f64]) {
+        for direction in &self.flat {
+            let along = self.product(values, direction);
+            add_centred(values, -along, direction, 0.0);
+        }
+    }
+
+    fn product(&self, a: &[f64], b: &[f64]) -> f64 {
+        a.iter()
+            .zip(b)
+            .zip(&self.metric)
+            .map(|((a, b), metric)| a * b * metric)
+            .sum()
+    }
+}
+
+fn tidy(mut column: Column) -> Column {
+    if let Column::Sparse(entries) = &mut column {
+        entries.sort_by_key(|&(row, _)| row);
+        entries.dedup_by(|later, kept| {
+            let same = later.0 == kept.0;
+            if same {
+                kept.1 += later.1;
+            }
+            same
+        });
+    }
+    column
+}
