@@ -1,14 +1,30 @@
 # Checks `x` or `newx`, and gives a double matrix or a dgCMatrix: the same one, if it already is.
 
-check_design <- function(x, name) {
+check_design <- function(x, name, missing = FALSE) {
   x <- as_design(x, name)
   if (nrow(x) == 0 || ncol(x) == 0) {
     fail("`%s` has %s and %s.", name, counted(nrow(x), "row"), counted(ncol(x), "column"))
   }
-  values <- if (isS4(x)) x@x else x
+  values <- stored_values(x)
   # One pass with no allocation clears nearly every matrix.
-  if (!is.finite(sum(values)) && !all(is.finite(values))) fail_not_finite(x, values, name)
+  if (!is.finite(sum(values))) {
+    bad <- if (missing) is.infinite(values) else !is.finite(values)
+    if (any(bad)) fail_not_finite(x, which(bad)[1], name, missing)
+  }
   x
+}
+
+stored_values <- function(x) {
+  if (isS4(x)) x@x else x
+}
+
+# The rows of some of the stored values.
+rows_of <- function(x, index) {
+  if (isS4(x)) x@i[index] + 1 else (index - 1) %% nrow(x) + 1
+}
+
+incomplete_rows <- function(x) {
+  if (anyNA(stored_values(x))) unique(rows_of(x, which(is.na(stored_values(x))))) else integer()
 }
 
 as_design <- function(x, name) {
@@ -32,20 +48,30 @@ frame_as_matrix <- function(x, name) {
   if (!all(usable)) {
     first <- which(!usable)[1]
     fail(
-      "`%s` must be numeric, but %s is of class %s. Drop it, or code it with model.matrix().",
-      name, column_label(x, first), class(x[[first]])[1]
+      "`%s` must be numeric, but %s is of class %s. %s",
+      name, column_label(x, first), class(x[[first]])[1], coding_advice(name)
     )
   }
   as.matrix(x)
 }
 
-fail_not_finite <- function(x, values, name) {
-  first <- which(!is.finite(values))[1]
-  row <- if (isS4(x)) x@i[first] + 1 else (first - 1) %% nrow(x) + 1
+# R's default coding has no column for the first level, which then could never fuse with another.
+coding_advice <- function(name) {
+  if (name != "x") {
+    return("Code it as numbers.")
+  }
+  paste(
+    "To fuse the levels of a factor, use fusedreg(), or give every level a dummy column, as",
+    "model.matrix(~ f - 1) does."
+  )
+}
+
+fail_not_finite <- function(x, first, name, missing) {
   column <- if (isS4(x)) findInterval(first - 1, x@p) else (first - 1) %/% nrow(x) + 1
   fail(
-    "`%s` must have no missing or infinite values, but row %.0f, %s is %s. Remove or impute it.",
-    name, row, column_label(x, column), format(values[[first]])
+    "`%s` must have no %s values, but row %.0f, %s is %s. Remove or impute it.",
+    name, if (missing) "infinite" else "missing or infinite", rows_of(x, first),
+    column_label(x, column), format(stored_values(x)[[first]])
   )
 }
 
@@ -54,7 +80,7 @@ column_label <- function(x, column) {
   sprintf("column %.0f%s", column, if (is.null(name)) "" else sprintf(" (%s)", quoted(name)))
 }
 
-# New rows, with the columns of the model in its order.
+# New rows, with the columns of the model in its order. They may have missing values.
 check_new_design <- function(newx, model) {
   if (is.vector(newx, "numeric")) newx <- if (model$columns == 1) matrix(newx) else t(newx)
   if (inherits(newx, "Matrix")) newx <- as_design(newx, "newx")
@@ -63,7 +89,7 @@ check_new_design <- function(newx, model) {
     if (is.data.frame(newx)) newx <- as.data.frame(newx)
     newx <- newx[, match_columns(model$names, given), drop = FALSE]
   }
-  newx <- check_design(newx, "newx")
+  newx <- check_design(newx, "newx", missing = TRUE)
   if (ncol(newx) != model$columns) {
     fail("`newx` has %s, but the fit has %d.", counted(ncol(newx), "column"), model$columns)
   }

@@ -56,15 +56,21 @@ check_each <- function(bad, value, name, rule) {
   }
 }
 
-# Finite numbers; if `size` is given, one for each of that many `unit`s.
-check_numbers <- function(value, name, size = NULL, unit = "row of `x`", negative = TRUE) {
+# Finite numbers, or else ones that are `allowed`; if `size` is given, one for each of that many
+# `unit`s.
+check_numbers <- function(value, name, size = NULL, unit = "row of `x`", negative = TRUE,
+                          allowed = c("none", "missing", "infinite")) {
   if (!is.numeric(value) && !is.logical(value)) {
     fail("`%s` must be numeric, but is %s.", name, describe(value))
   }
   if (!is.null(size)) check_length(value, name, size, unit)
   value <- as.double(value)
   if (!is.finite(sum(value))) {
-    check_each(!is.finite(value), value, name, "have no missing or infinite values")
+    switch(allowed[1],
+      none = check_each(!is.finite(value), value, name, "have no missing or infinite values"),
+      missing = check_each(is.infinite(value), value, name, "have no infinite values"),
+      infinite = check_each(is.na(value), value, name, "have no missing values")
+    )
   }
   if (!negative) check_each(value < 0, value, name, "not be negative")
   value

@@ -6,7 +6,8 @@
 #'
 #' @inheritParams coef.fusedlasso_path
 #' @param newx Matrix, data frame or `Matrix` of new rows, or a numeric vector for one row. Named
-#'   columns are matched by name. The default is the fit's own rows.
+#'   columns are matched by name. A row with a missing value predicts `NA`. The default is the
+#'   fit's own rows.
 #' @param type String. For `predict()`:
 #'   * `"link"`: the linear predictor;
 #'   * `"response"`: the mean, the probability of success, or for Cox the relative risk;
@@ -37,6 +38,7 @@ predict.fusedlasso_path <- function(object, newx = NULL, lambda1 = NULL, lambda2
   }
   rows <- new_rows(fit, newx, newoffset)
   eta <- linear_predictor(relax_points(fit, gamma), rows$x) + rows$offset
+  eta[c(incomplete_rows(rows$x), which(is.na(rows$offset))), ] <- NA
   switch(type,
     link = eta,
     class = array(fit$levels[(eta > 0) + 1], dim(eta), dimnames(eta)),
@@ -54,7 +56,9 @@ new_rows <- function(fit, newx, newoffset) {
     list(x = check_new_design(newx, fit$model), offset = 0)
   }
   if (!is.null(newoffset)) {
-    rows$offset <- check_numbers(newoffset, "newoffset", nrow(rows$x), "row of `newx`")
+    rows$offset <- check_numbers(newoffset, "newoffset", nrow(rows$x), "row of `newx`",
+      allowed = "missing"
+    )
   }
   rows
 }

@@ -46,12 +46,14 @@ heading.fusedlasso_path <- function(fit) {
 
 describe_model <- function(fit) {
   model <- fit$model
+  held <- sum(model$penalty.factor == Inf)
   free <- model$columns - length(model$penalized)
   sprintf("%s fused lasso: %s", family_of(model)$label, paste(collapse = ", ", c(
     counted(fit$nobs, "row"),
     if (!is.null(fit$events)) counted(fit$events, "event"),
     counted(model$columns, "column"),
     if (free > 0) sprintf("%d of them unpenalised", free),
+    if (held > 0) sprintf("%d held at zero", held),
     if (model$standardize) "standardised"
   )))
 }

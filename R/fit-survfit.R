@@ -15,7 +15,8 @@ survival::survfit
 #' @param newstrata Vector with the stratum of each new row. Without it, every row gets a curve in
 #'   every stratum.
 #' @param ... Must be empty.
-#' @return A `survfit` object.
+#' @return A `survfit` object. Its `newdata` identifies the curves, by the `row` of `newx` and that
+#'   row's `name`.
 #' @examples
 #' data <- simulate_chain(100, 120, family = "cox")
 #' fit <- fusedlasso.cox(data$x, data$y, lambda1 = 2, lambda2 = 20)
@@ -33,10 +34,15 @@ survfit.fusedlasso_path <- function(formula, newx = NULL, lambda1 = NULL, lambda
   eta <- drop(linear_predictor(fit, data$x)) + data$offset
   centre <- stats::weighted.mean(eta, data$weights)
   new <- if (is.null(newx)) centre else stats::predict(fit, newx, newoffset = newoffset)[, 1]
+  if (anyNA(new)) {
+    fail("New row %d has a missing value, so it has no survival curve.", which(is.na(new))[1])
+  }
   rows <- data.frame(eta = unname(new) - centre, row.names = curve_names(new))
   if (!is.null(newstrata)) rows$stratum <- check_new_strata(newstrata, data$strata, nrow(rows))
   baseline <- fixed_coxph(fit$model, data, eta - centre)
   curves <- survival::survfit(baseline, newdata = rows, se.fit = FALSE)
+  # survival 3.8 shows `newdata` in its summaries, where it needs two columns or more.
+  curves$newdata <- data.frame(row = seq_len(nrow(rows)), name = rownames(rows))
   curves$call <- quote(survfit(fit))
   curves
 }

@@ -66,7 +66,8 @@
 #' @param weights Numeric vector of non-negative observation weights.
 #' @param offset Numeric vector added to the linear predictor.
 #' @param penalty.factor Numeric vector of non-negative weights \eqn{w_k}, one for each penalised
-#'   column.
+#'   column, matched by name if both have names. `Inf` holds a coefficient at zero, even at
+#'   `lambda1 = 0`.
 #' @param unpenalized Character or integer vector: the columns that are free of both penalties.
 #'   `graph` and `penalty.factor` describe the other columns.
 #' @param intercept Logical. Whether to fit an unpenalised intercept.

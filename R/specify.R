@@ -56,13 +56,21 @@ specify_model <- function(family, x, arguments) {
     names = colnames(x),
     penalized = penalized,
     graph = match_graph(arguments$graph, length(penalized), colnames(x)[penalized]),
-    penalty.factor = check_weights(
-      arguments$penalty.factor, "penalty.factor", length(penalized), "penalised column"
-    ),
+    penalty.factor = check_penalty_factor(arguments$penalty.factor, colnames(x), penalized),
     intercept = !cox && check_flag(arguments$intercept, "intercept"),
     standardize = check_flag(arguments$standardize, "standardize"),
     ties = if (cox) check_choice(ties, "ties", c("efron", "breslow"))
   ))
+}
+
+# With names, it may also have values for the unpenalised columns, which are left out.
+check_penalty_factor <- function(value, names, penalized) {
+  if (is.null(value)) {
+    return(rep(1, length(penalized)))
+  }
+  unit <- "penalised column"
+  value <- match_names(value, names[penalized], "penalty.factor", unit, spare = names)
+  check_numbers(value, "penalty.factor", length(penalized), unit, FALSE, allowed = "infinite")
 }
 
 check_unpenalized <- function(value, x) {

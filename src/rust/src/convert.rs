@@ -5,6 +5,8 @@ use fusedpath_solver::error::require;
 use fusedpath_solver::graph::Edge;
 use fusedpath_solver::{Error, Result};
 
+use crate::borrow::elements;
+
 const WRONG_FIELD: Error = Error::Malformed("a field is missing or has the wrong type");
 
 /// A named R list, whose elements live as long as this does.
@@ -33,17 +35,19 @@ impl Fields {
     }
 
     pub fn reals(&self, name: &str) -> Result<&[f64]> {
-        self.read(name, |value| value.as_real_slice())
+        elements(self.read(name, Some)?)
     }
 
     pub fn integers(&self, name: &str) -> Result<&[i32]> {
-        self.read(name, |value| value.as_integer_slice())
+        elements(self.read(name, Some)?)
     }
 
     pub fn real(&self, name: &str) -> Result<f64> {
-        self.read(name, |value| {
-            value.as_real().or(value.as_integer().map(f64::from))
-        })
+        match (self.reals(name), self.integers(name)) {
+            (Ok(&[real]), _) if !real.is_nan() => Ok(real),
+            (_, Ok(&[integer])) if !integer.is_na() => Ok(integer.into()),
+            _ => Err(WRONG_FIELD),
+        }
     }
 
     /// A non-negative number, with `Inf` as the largest.

@@ -2,6 +2,7 @@
 
 use extendr_api::prelude::*;
 
+mod borrow;
 mod convert;
 mod evaluate;
 mod points;

@@ -42,14 +42,14 @@ impl Aliasing {
             } else {
                 columns.len()
             };
-            let products = Column::panel_dots(&columns[..needed], &panel);
+            let panel_products = Column::panel_dots(&columns[..needed], &panel);
             for lane in 0..batch.len() {
-                let along = |&(column, norm): &(usize, f64)| products[column][lane] / norm;
+                let products: Vec<_> = panel_products.iter().map(|lanes| lanes[lane]).collect();
+                let along = |&(column, norm): &(usize, f64)| products[column] / norm;
                 shadows.push(apart.iter().map(along).collect());
                 let own = &shadows[shadows.len() - 1];
-                let rest = |(&column, shadow): (&usize, &Vec<f64>)| {
-                    products[column][lane] - dot(own, shadow)
-                };
+                let rest =
+                    |(&column, shadow): (&usize, &Vec<f64>)| products[column] - dot(own, shadow);
                 gram.push(border.iter().zip(&shadows).map(rest).collect());
             }
         }
