@@ -33,6 +33,25 @@ test_that("objects of format 1 load and work", {
   for (object in saved[c("fit", "cv", "signal", "stability")]) expect_silent(plot(object))
 })
 
+test_that("format 1 fits of every family give the answers that they gave, and can be relaxed", {
+  released <- readRDS(test_path("fixtures", "families-format-1.rds"))
+  for (name in names(released$fits)) {
+    fit <- released$fits[[name]]
+    expected <- released$expected[[name]]
+    expect_equal(as.matrix(coef(fit)), expected$coef)
+    expect_equal(glance(fit), expected$glance)
+    expect_equal(tidy(fit), expected$tidy)
+    expect_equal(fused_groups(fit, 1, 1), expected$groups)
+    expect_equal(deviance(fit), expected$glance$deviance)
+    expect_refused(update(fit, lambda1 = 2), "no call")
+    if (name == "lean") next
+    expect_equal(fitted(fit), expected$fitted)
+    expect_equal(residuals(fit), expected$residuals)
+    expect_equal(as.matrix(coef(fit, 0.5, 0.5)), expected$off_grid)
+    expect_true(all(deviance(blend_points(fit, 0)) < deviance(fit)))
+  }
+})
+
 test_that("a newer format is refused", {
   for (object in saved[c("fit", "cv", "signal", "stability")]) {
     object$format <- 3L

@@ -6,11 +6,10 @@
 use std::ffi::{c_int, c_void};
 
 use extendr_api::prelude::*;
-use extendr_api::SEXP;
 use fusedpath_solver::{Error, Result};
 
 extern "C" {
-    fn DATAPTR_RO(vector: SEXP) -> *const c_void;
+    fn DATAPTR_RO(vector: *mut c_void) -> *const c_void;
     fn R_ToplevelExec(call: unsafe extern "C" fn(*mut c_void), data: *mut c_void) -> c_int;
 }
 
@@ -31,7 +30,7 @@ unsafe impl Element for i32 {
 }
 
 struct Request {
-    vector: SEXP,
+    vector: *mut c_void,
     data: *const c_void,
 }
 
@@ -53,7 +52,7 @@ pub fn elements<T: Element>(vector: &Robj) -> Result<&[T]> {
     // that is an argument. Any error of R's ends at `R_ToplevelExec`, and leaves `data` null.
     unsafe {
         let mut request = Request {
-            vector: vector.get(),
+            vector: vector.get().cast(),
             data: std::ptr::null(),
         };
         R_ToplevelExec(fetch, (&raw mut request).cast());
