@@ -69,7 +69,7 @@ check_penalty_factor <- function(value, names, penalized) {
     return(rep(1, length(penalized)))
   }
   unit <- "penalised column"
-  value <- match_names(value, names[penalized], "penalty.factor", unit, spare = names)
+  value <- match_by_name(value, names[penalized], "penalty.factor", unit, spare = names)
   check_numbers(value, "penalty.factor", length(penalized), unit, FALSE, allowed = "infinite")
 }
 
