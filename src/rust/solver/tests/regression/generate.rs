@@ -86,9 +86,7 @@ impl Case {
             Family::Logistic,
             Family::Poisson,
             cox,
-            Family::Tweedie([1.01, 1.5, 1.99, 2.0][rng.usize(..4)]),
-            Family::NegativeBinomial([0.05, 2.0, 1e8][rng.usize(..3)]),
-        ][rng.usize(..7)];
+        ][rng.usize(..5)];
         let x = design(rng, rows, columns);
         let intercept = family != cox && rng.u8(..4) > 0;
         let (late, strata, spread) = (rng.u8(..3) == 0, rng.i32(1..3), f64::from(rng.bool()));
@@ -140,6 +138,19 @@ impl Case {
 
     pub fn store_sparse(&mut self) {
         self.sparse = Some(compress(&self.x, self.rows));
+    }
+
+    /// Now and then, the same case with a Tweedie or negative binomial response. [`Self::new`] draws
+    /// neither, so that a seed which once showed a fault keeps its case.
+    pub fn of_any_family(mut self, rng: &mut Rng) -> Self {
+        self.family = match rng.u8(..6) {
+            0 => Family::Tweedie([1.01, 1.5, 1.99, 2.0][rng.usize(..4)]),
+            1 => Family::NegativeBinomial([0.05, 2.0, 1e8][rng.usize(..3)]),
+            _ => return self,
+        };
+        self.y = response(rng, self.family, self.rows);
+        self.transform.centre = self.transform.intercept;
+        self
     }
 
     pub fn loss(&self) -> Box<dyn Loss + '_> {

@@ -1,5 +1,8 @@
 //! Gradients and Hessians against finite differences, and losses against their definitions.
 
+#[path = "refit.rs"]
+mod refit;
+
 use fastrand::Rng;
 use fusedpath_solver::linalg::{dot, max_abs};
 use fusedpath_solver::loss::{Loss, Ties};
@@ -17,9 +20,9 @@ fn residual(loss: &dyn Loss, eta: &[f64]) -> Vec<f64> {
 
 /// Cases with an ordinary linear predictor, and with one that spans about ±700.
 fn cases() -> impl Iterator<Item = (Case, Vec<f64>, Rng)> {
-    (0..600).map(|seed| {
+    (0..900).map(|seed| {
         let mut rng = Rng::with_seed(seed);
-        let case = Case::new(&mut rng, ROWS, 1);
+        let case = Case::new(&mut rng, ROWS, 1).of_any_family(&mut rng);
         let spread = match case.family {
             Family::Gaussian | Family::Logistic | Family::Cox(_) => {
                 [1.0, 8.0, 350.0][rng.usize(..3)]
