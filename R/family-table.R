@@ -1,7 +1,7 @@
 # All that R knows about each family. An entry is a function of the family's parameter, if it has
 # one, and gives a list:
 #   label       its name in prose
-#   mean        the inverse link
+#   link, mean  the link and its inverse
 #   variance    of a row of weight 1, given the linear predictor
 #   deviance    of a row of weight 1, given its response and linear predictor
 #   constant    the part of the log-likelihood that depends on the data alone
@@ -15,6 +15,7 @@
 # What differs from a log link with no dispersion.
 new_family <- function(...) {
   utils::modifyList(val = list(...), list(
+    link = log,
     mean = exp,
     profile = function(fit) -fit$path$loss,
     dispersion = FALSE,
@@ -28,6 +29,7 @@ new_family <- function(...) {
 gaussian_family <- function(...) {
   new_family(
     label = "Gaussian",
+    link = identity,
     mean = identity,
     variance = function(eta) 1,
     deviance = function(y, eta) (y - eta)^2,
@@ -42,6 +44,7 @@ gaussian_family <- function(...) {
 logistic_family <- function(...) {
   new_family(
     label = "Logistic",
+    link = stats::qlogis,
     mean = stats::plogis,
     variance = stats::dlogis,
     deviance = function(y, eta) {

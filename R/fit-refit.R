@@ -8,9 +8,12 @@ blend_coefficients <- function(fit, gamma, data = kept_data(fit, "`gamma` below 
     return(fit)
   }
   blended <- refit_points(fit, data)
+  # A signal stores means, whose links are the coefficients.
+  stored <- family_of(if (inherits(fit, "fusedlasso_signal")) fit$model else "gaussian")
   for (field in c("intercept", "value")) {
-    blended$groups[[field]] <- blended$groups[[field]] +
-      gamma * (fit$groups[[field]] - blended$groups[[field]])
+    moved <- blended$groups[[field]] != fit$groups[[field]]
+    ends <- lapply(list(fit, blended), function(end) stored$link(end$groups[[field]][moved]))
+    blended$groups[[field]][moved] <- stored$mean(gamma * ends[[1]] + (1 - gamma) * ends[[2]])
   }
   blended
 }
@@ -55,6 +58,25 @@ refit_points.fusedlasso_path <- function(fit, data = fit$data) {
   fit$groups$intercept[bounded] <- refit$intercept
   fit$groups$value[rep(bounded, fit$groups$runs)] <- refit$value
   fit$path$refitted <- replace(bounded, bounded, refit$refitted)
+  fit
+}
+
+# In every family, a group's refit is the weighted mean of the equivalent Gaussian signal.
+#' @export
+refit_points.fusedlasso_signal <- function(fit, data = fit$data) {
+  problem <- signal_problem(fit$model, data)
+  weights <- (if (length(problem$weights) > 0) problem$weights else 1) * !is.na(problem$y)
+  terms <- cbind(ifelse(weights > 0, weights * problem$y, 0), weights)
+  values <- lapply(seq_len(nrow(fit$path)), function(row) {
+    runs <- take_points(fit, row)$groups
+    members <- sequence(runs$length, from = runs$first)
+    sums <- rowsum(terms[members, , drop = FALSE], rep(runs$group, runs$length))
+    means <- unname(sums[, 1] / sums[, 2])[runs$group]
+    ifelse(is.nan(means), runs$value, means)
+  })
+  link <- family_of(fit$model)$link
+  fit$path$refitted <- vapply(values, function(means) all(is.finite(link(means))), NA)
+  fit$groups$value[rep(fit$path$refitted, fit$groups$runs)] <- unlist(values[fit$path$refitted])
   fit
 }
 

@@ -92,6 +92,19 @@ test_that("with no finite or unique refit the penalised fit stands, with a warni
   }
 })
 
+test_that("the refit of a signal is the weighted mean of each group", {
+  y <- replace(as.numeric(Nile), 40, NA)
+  weights <- rep(1:2, 50)
+  fit <- fusedlasso.signal(y, lambda2 = c(3000, 500), weights = weights)
+  relaxed <- signal_values(relax_points(fit, 0))
+  for (point in 1:2) {
+    group <- factor(signal_values(fit)[, point])
+    expected <- predict(lm(y ~ group, weights = weights), data.frame(group))
+    expect_equal(relaxed[, point], unname(expected))
+  }
+  expect_equal(signal_values(relax_points(fit, 0.5)), (relaxed + signal_values(fit)) / 2)
+})
+
 test_that("a blend has its own deviance", {
   fit <- fit_small("poisson", lambda1 = c(1, 5), lambda2 = 2)
   blend <- blend_points(fit, 0.5)
