@@ -72,7 +72,8 @@ conic_optimum <- function(data, model, lambda1, lambda2) {
   slack <- rbind(positive, cones)
   used <- setdiff(which(colSums(slack != 0) > 0), sum(sizes))
   solved <- ECOSolveR::ECOS_csolve(cost[used], as_sparse(-slack[, used]), slack[, sum(sizes)],
-    dims = list(l = nrow(positive), q = NULL, e = as.integer(nrow(cones) / 3))
+    dims = list(l = nrow(positive), q = NULL, e = as.integer(nrow(cones) / 3)),
+    control = ECOSolveR::ecos.control(feastol = 1e-11, abstol = 1e-11, reltol = 1e-11)
   )
   list(b = solved$x[1:(p + 1)], objective = sum(cost[used] * solved$x) + cost[sum(sizes)])
 }
