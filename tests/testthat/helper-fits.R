@@ -21,6 +21,6 @@ as_sparse <- function(x) {
 tight_glm <- function(formula, family, ...) {
   call <- match.call()
   call[[1]] <- quote(stats::glm)
-  call$control <- list(epsilon = 1e-14, maxit = 300)
+  call$control <- list(epsilon = 1e-13, maxit = 300)
   eval(call, parent.frame())
 }
