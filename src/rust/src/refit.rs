@@ -20,7 +20,7 @@ fn rust_refit(problem: Robj, points: Robj, poll: Robj) -> List {
         let (build, points) = (read_problem(&problem)?, read_points(&task, &problem)?);
         let threads = task.count("threads")?;
         let refits = supervise(&poll, |monitor| {
-            refit::refit(&build(monitor)?, &points, threads, monitor)
+            refit::refit(&mut build(monitor)?, &points, threads, monitor)
         })?;
         let best = || {
             refits
@@ -48,7 +48,7 @@ fn rust_rank(problem: Robj, points: Robj, poll: Robj) -> List {
         let (build, points) = (read_problem(&problem)?, read_points(&task, &problem)?);
         let threads = task.count("threads")?;
         let ranks = supervise(&poll, |monitor| {
-            refit::ranks(&build(monitor)?, &points, threads, monitor)
+            refit::ranks(&mut build(monitor)?, &points, threads, monitor)
         })?;
         Ok(ranks.into_iter().map(|rank| rank as i32).collect_robj())
     })

@@ -100,7 +100,7 @@ impl Aliasing {
 /// stratum, and to rows that are never at risk, as its Hessian shows.
 struct Metric<'a> {
     weights: &'a [f64],
-    hessian: Option<Box<dyn Hessian + 'a>>,
+    hessian: Option<Box<dyn Hessian>>,
     /// Its size beside that of the weights.
     size: f64,
 }
@@ -148,7 +148,7 @@ impl<'a> Metric<'a> {
     }
 
     /// The metric times each of `columns`, one in each lane.
-    fn panel<'c>(&self, columns: impl Iterator<Item = &'c Column<'c>>) -> Vec<Lanes> {
+    fn panel<'c>(&self, columns: impl Iterator<Item = &'c Column>) -> Vec<Lanes> {
         let rows = self.weights.len();
         let mut panel = vec![[0.0; LANES]; rows];
         let (mut dense, mut product) = (vec![0.0; rows], vec![0.0; rows]);

@@ -11,7 +11,7 @@ use crate::path::Run;
 use crate::problem::{Coefficients, Problem};
 use crate::work::{map_parallel, Monitor};
 use crate::{memory, Result};
-use span::Span;
+use span::{Data, Span};
 
 /// The coefficients of a point, as a path records them.
 #[derive(Debug, Clone)]
@@ -22,34 +22,37 @@ pub struct Grouped {
 
 /// The rank of each point's model, with any intercept.
 pub fn ranks(
-    problem: &Problem,
+    problem: &mut Problem,
     points: &[Grouped],
     threads: usize,
     monitor: &Monitor,
 ) -> Result<Vec<usize>> {
-    map_models(problem, points, threads, monitor, |sets, alike| {
-        Ok(vec![span::rank(problem, sets, monitor)?; alike.len()])
+    map_models(problem, points, threads, monitor, |problem, sets, alike| {
+        Ok(vec![
+            span::rank(Data::of(problem), sets, monitor)?;
+            alike.len()
+        ])
     })
 }
 
 /// Each point's optimum with no penalty, or `None` if it is not finite, or if there are more groups
 /// than rows. Where groups are aliased, it is the optimum nearest to the point.
 pub fn refit(
-    problem: &Problem,
+    problem: &mut Problem,
     points: &[Grouped],
     threads: usize,
     monitor: &Monitor,
 ) -> Result<Vec<Option<Grouped>>> {
     let rows = problem.loss.weights().iter().filter(|&&w| w > 0.0).count();
     let intercepts = problem.design.nodes() - problem.design.columns();
-    map_models(problem, points, threads, monitor, |sets, alike| {
+    map_models(problem, points, threads, monitor, |problem, sets, alike| {
         if sets.len() > rows + intercepts {
             return Ok(vec![None; alike.len()]);
         }
-        let span = Span::new(problem, sets, monitor)?;
+        let span = Span::new(Data::of(problem), sets, monitor)?;
         let values_of = |nodes: &[f64]| sets.iter().map(|set| nodes[set[0]]).collect::<Vec<_>>();
         let start = values_of(&node_values(problem, &alike[0])?);
-        let Some(optimum) = solve::optimum(problem, &span, start, monitor)? else {
+        let Some(optimum) = solve::optimum(Data::of(problem), &span, start, monitor)? else {
             return Ok(vec![None; alike.len()]);
         };
         let move_to_optimum = |point: &Grouped| {
@@ -72,18 +75,24 @@ pub fn refit(
 
 /// Calls `task` once for each stretch of points with the same groups, and joins the results.
 fn map_models<T: Send>(
-    problem: &Problem,
+    problem: &mut Problem,
     points: &[Grouped],
     threads: usize,
     monitor: &Monitor,
-    task: impl Fn(&[Vec<usize>], &[Grouped]) -> Result<Vec<T>> + Sync,
+    task: impl Fn(&Problem, &[Vec<usize>], &[Grouped]) -> Result<Vec<T>> + Sync,
 ) -> Result<Vec<T>> {
     let place = |run: &Run| (run.first, run.length, run.group);
     let same = |a: &Grouped, b: &Grouped| a.runs.iter().map(place).eq(b.runs.iter().map(place));
     let stretches: Vec<_> = points.chunk_by(same).collect();
+    if problem.loss.is_quadratic() {
+        problem.prepare(stretches.len(), threads, monitor)?;
+    } else {
+        problem.pool_rows(monitor)?;
+    }
+    let problem = &*problem;
     problem.ensure_working_memory(threads.min(stretches.len()))?;
     let results = map_parallel(stretches.into_iter(), threads, |alike| {
-        let results = task(&sets(problem, &alike[0])?, alike);
+        let results = task(problem, &sets(problem, &alike[0])?, alike);
         monitor.advance(alike.len());
         results
     })?;

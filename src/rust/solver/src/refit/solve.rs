@@ -1,8 +1,7 @@
 //! The unpenalised problem on a basis of summed columns.
 
-use super::span::Span;
+use super::span::{Data, Span};
 use crate::design::{Column, Matrix, Transform};
-use crate::error::require;
 use crate::loss::{Hessian, Loss};
 use crate::method::{Context, Solver};
 use crate::problem::Problem;
@@ -23,7 +22,7 @@ const SETTLED: f64 = 0.5;
 
 /// The best values of the span's basis, if they are finite. `start` has a value for each set.
 pub fn optimum(
-    whole: &Problem,
+    data: Data,
     span: &Span,
     start: Vec<f64>,
     monitor: &Monitor,
@@ -31,18 +30,13 @@ pub fn optimum(
     if span.basis.is_empty() {
         return Ok(Some(Vec::new()));
     }
-    let rows = whole.design.rows();
-    let packed = Packed::new(span, rows)?;
-    let loss = Box::new(Borrowed(whole.loss.as_ref()));
-    let (factor, edges) = (vec![0.0; span.basis.len()], std::iter::empty());
-    let problem = Problem::new(
-        packed.matrix(rows)?,
-        loss,
-        &factor,
-        edges,
-        AS_GIVEN,
-        monitor,
-    )?;
+    let columns = Vec::from_iter(span.basis.iter().map(|&column| &span.columns[column]));
+    let mut buffer = Vec::new();
+    let matrix = side_by_side(&columns, data.design.rows(), &mut buffer)?;
+    let (loss, factor) = (Box::new(Borrowed(data.loss)), vec![0.0; columns.len()]);
+    let mut problem = Problem::new(matrix, loss, &factor, std::iter::empty(), AS_GIVEN, monitor)?;
+    // With no further points to serve, only the shortcut for regions can pay.
+    problem.prepare(0, 1, monitor)?;
     descend(
         Context::exact(&problem, 0.0, 0.0, monitor),
         span.on_basis(start),
@@ -57,71 +51,50 @@ fn descend(tight: Context, start: Vec<f64>) -> Result<Option<Vec<f64>>> {
         return Ok(solver
             .solve(&tight)?
             .converged
-            .then_some(solver.iterate.beta));
+            .then(|| solver.beta().to_vec()));
     }
     for tolerance in LOOSE_TOLERANCES {
         let mut loose = tight;
         loose.settings.tolerance = tolerance;
         solver.solve(&loose)?;
         // Where every row is separated, the predictor itself soon shows it.
-        if loss.recedes(&solver.iterate.eta, 0.0) {
+        if loss.recedes(&solver.iterate(&tight).eta, 0.0) {
             return Ok(None);
         }
     }
-    let before = solver.iterate.eta.clone();
+    let before = solver.iterate(&tight).eta.clone();
     let converged = solver.solve(&tight)?.converged;
-    let mut rows = before.iter().zip(&solver.iterate.eta).zip(loss.weights());
+    let mut rows = before
+        .iter()
+        .zip(&solver.iterate(&tight).eta)
+        .zip(loss.weights());
     let settled = rows.all(|((from, to), &weight)| weight == 0.0 || (to - from).abs() < SETTLED);
-    Ok((converged && settled).then_some(solver.iterate.beta))
+    Ok((converged && settled).then(|| solver.beta().to_vec()))
 }
 
-/// The basis, by compressed columns.
-struct Packed {
-    starts: Vec<i32>,
-    indices: Vec<i32>,
-    values: Vec<f64>,
-}
-
-impl Packed {
-    fn new(span: &Span, rows: usize) -> Result<Self> {
-        let columns = span.basis.iter().map(|&column| &span.columns[column]);
-        let sparse = columns
-            .clone()
-            .any(|column| matches!(column, Column::Sparse(_)));
-        let (mut starts, mut indices, mut values) = (vec![0], Vec::new(), Vec::new());
-        for column in columns {
-            memory::reserve(&mut values, rows)?;
-            memory::reserve(&mut indices, rows)?;
-            match column {
-                Column::Dense(dense) => {
-                    values.extend_from_slice(dense);
-                    indices.extend((0..rows as i32).filter(|_| sparse));
-                }
-                Column::Sparse(entries) => {
-                    values.extend(entries.iter().map(|&(_, x)| x));
-                    indices.extend(entries.iter().map(|&(row, _)| row as i32));
-                }
-            }
-            require(
-                indices.len() <= i32::MAX as usize,
-                "the groups have over 2^31 entries",
-            )?;
-            starts.push(indices.len() as i32);
-        }
-        Ok(Self {
-            starts,
-            indices,
-            values,
-        })
+/// The matrix of `columns`. If all are dense, it is too, and `buffer` holds it.
+fn side_by_side<'a>(
+    columns: &[&Column],
+    rows: usize,
+    buffer: &'a mut Vec<f64>,
+) -> Result<Matrix<'a>> {
+    let parts = columns.iter().map(|column| match column {
+        Column::Dense(values) => (&values[..], &[][..]),
+        Column::Sparse(entries) => (&[][..], &entries[..]),
+    });
+    if parts.clone().any(|(dense, _)| dense.is_empty()) {
+        let entries = parts.map(|(dense, sparse)| {
+            dense
+                .iter()
+                .copied()
+                .enumerate()
+                .chain(sparse.iter().copied())
+        });
+        return Matrix::from_entries(rows, entries);
     }
-
-    fn matrix(&self, rows: usize) -> Result<Matrix<'_>> {
-        if self.indices.is_empty() {
-            Matrix::dense(rows, &self.values)
-        } else {
-            Matrix::sparse(rows, &self.starts, &self.indices, &self.values)
-        }
-    }
+    memory::reserve(buffer, rows * columns.len())?;
+    parts.for_each(|(dense, _)| buffer.extend_from_slice(dense));
+    Matrix::dense(rows, buffer)
 }
 
 /// Another problem's loss.
@@ -144,7 +117,7 @@ impl Loss for Borrowed<'_> {
         self.0.residual(eta, residual);
     }
 
-    fn hessian(&self, eta: &[f64]) -> Box<dyn Hessian + '_> {
+    fn hessian(&self, eta: &[f64]) -> Box<dyn Hessian> {
         self.0.hessian(eta)
     }
 
@@ -154,10 +127,6 @@ impl Loss for Borrowed<'_> {
 
     fn force_scale(&self) -> f64 {
         self.0.force_scale()
-    }
-
-    fn absorb_intercept(&mut self) -> f64 {
-        0.0
     }
 
     fn recedes(&self, direction: &[f64], slack: f64) -> bool {

@@ -1,15 +1,40 @@
 //! What the summed columns of some sets of nodes span, and how they are aliased.
 
 use super::aliasing::Aliasing;
-use crate::design::Column;
+use crate::design::{Column, Design};
 use crate::linalg::add_centred;
-use crate::problem::Problem;
+use crate::loss::Loss;
+use crate::problem::{Problem, Shortcut};
 use crate::work::Monitor;
 use crate::Result;
 
-pub struct Span<'a> {
+/// The columns and the loss of a problem, in the fewest rows that give them exactly.
+#[derive(Clone, Copy)]
+pub struct Data<'a> {
+    pub design: &'a Design<'a>,
+    pub loss: &'a dyn Loss,
+    /// Whether the last node is an intercept.
+    intercept: bool,
+}
+
+impl<'a> Data<'a> {
+    pub fn of(problem: &'a Problem) -> Self {
+        let (design, loss): (&Design, &dyn Loss) = match &problem.shortcut {
+            Shortcut::Tall(tall) if problem.loss.is_quadratic() => (&tall.identity, &tall.at_zero),
+            _ => (&problem.design, problem.loss.as_ref()),
+        };
+        let intercept = problem.design.nodes() > problem.design.columns();
+        Self {
+            design,
+            loss,
+            intercept,
+        }
+    }
+}
+
+pub struct Span {
     /// One for each set. A sparse one has each row once, in order.
-    pub columns: Vec<Column<'a>>,
+    pub columns: Vec<Column>,
     /// A largest choice of independent columns.
     pub basis: Vec<usize>,
     /// For each other column, a combination of it and the basis that the loss cannot see.
@@ -22,12 +47,8 @@ pub struct Span<'a> {
 
 /// The summed column of each set, and the square against which it is judged: that of its terms,
 /// since they may cancel.
-fn summed<'a>(
-    problem: &'a Problem,
-    sets: &[Vec<usize>],
-    monitor: &Monitor,
-) -> Result<(Vec<Column<'a>>, Vec<f64>)> {
-    let design = &problem.design;
+fn summed(data: Data, sets: &[Vec<usize>], monitor: &Monitor) -> Result<(Vec<Column>, Vec<f64>)> {
+    let design = data.design;
     let sum = |set: &Vec<usize>| monitor.check().and_then(|()| design.sum(set)).map(tidy);
     let squares = sets.iter().map(|set| design.squared_norms(set));
     Ok((
@@ -36,21 +57,19 @@ fn summed<'a>(
     ))
 }
 
-pub fn rank(problem: &Problem, sets: &[Vec<usize>], monitor: &Monitor) -> Result<usize> {
-    let (columns, squares) = summed(problem, sets, monitor)?;
-    Ok(
-        Aliasing::new(&columns, &squares, problem.loss.as_ref(), monitor)?
-            .basis()
-            .len(),
-    )
+pub fn rank(data: Data, sets: &[Vec<usize>], monitor: &Monitor) -> Result<usize> {
+    let (columns, squares) = summed(data, sets, monitor)?;
+    Ok(Aliasing::new(&columns, &squares, data.loss, monitor)?
+        .basis()
+        .len())
 }
 
-impl<'a> Span<'a> {
-    pub fn new(problem: &'a Problem, sets: &[Vec<usize>], monitor: &Monitor) -> Result<Self> {
-        let (columns, mut metric) = summed(problem, sets, monitor)?;
-        let aliasing = Aliasing::new(&columns, &metric, problem.loss.as_ref(), monitor)?;
+impl Span {
+    pub fn new(data: Data, sets: &[Vec<usize>], monitor: &Monitor) -> Result<Self> {
+        let (columns, mut metric) = summed(data, sets, monitor)?;
+        let aliasing = Aliasing::new(&columns, &metric, data.loss, monitor)?;
         let (basis, relations) = (aliasing.basis(), aliasing.relations(monitor)?);
-        if problem.design.nodes() > problem.design.columns() {
+        if data.intercept {
             metric[sets.len() - 1] = 0.0;
         }
         let mut span = Self {

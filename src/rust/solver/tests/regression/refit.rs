@@ -30,7 +30,7 @@ fn solved_point(problem: &Problem, rng: &mut Rng, seed: u64) -> Grouped {
     let context = Context::exact(problem, lambda1, lambda2, &monitor);
     let mut solver = Solver::new(&context, vec![0.0; problem.design.nodes()]);
     assert!(solver.solve(&context).unwrap().converged, "seed {seed}");
-    let beta = &solver.iterate.beta;
+    let beta = solver.beta();
     let mut finder = GroupFinder::new(beta.len()).unwrap();
     let groups = finder.find(&beta[..problem.design.columns()], context.penalty.graph);
     Grouped {
@@ -59,7 +59,10 @@ fn a_refit_leaves_no_force_on_any_group() {
         let problem = case.problem();
         let point = [solved_point(&problem, &mut rng, seed)];
         let sets = sets(&problem, &point[0]);
-        let Some(refitted) = refit(&problem, &point, 1, &monitor).unwrap().remove(0) else {
+        let Some(refitted) = refit(&mut case.problem(), &point, 1, &monitor)
+            .unwrap()
+            .remove(0)
+        else {
             let rows = case.weights.iter().filter(|&&weight| weight > 0.0).count();
             let always_finite = matches!(case.family, Family::Gaussian | Family::Tweedie(2.0));
             assert!(!always_finite || sets.len() > rows, "seed {seed}");
@@ -74,7 +77,9 @@ fn a_refit_leaves_no_force_on_any_group() {
         let nodes = problem
             .node_values(Coefficients { intercept, beta })
             .unwrap();
-        let residual = Iterate::new(&problem, nodes).gradient.residual;
+        let residual = Iterate::new(&problem.design, problem.loss.as_ref(), nodes)
+            .gradient
+            .residual;
         let imbalance = max_abs(sets.iter().map(|set| {
             let force: f64 = set
                 .iter()
@@ -130,7 +135,7 @@ fn the_rank_is_that_of_gram_schmidt() {
         if let Some(expected) = rank_by_projection(&case, &problem, &point[0]) {
             compared += 1;
             assert_eq!(
-                ranks(&problem, &point, 1, &monitor).unwrap(),
+                ranks(&mut case.problem(), &point, 1, &monitor).unwrap(),
                 [expected],
                 "seed {seed}"
             );
