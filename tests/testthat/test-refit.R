@@ -6,7 +6,7 @@ test_that("the refit is the unpenalised fit to the groups' columns", {
     data$x[abs(data$x) < 0.4] <- 0
     for (x in list(data$x, as_sparse(data$x))) {
       fit <- fitter_of(family)(x, data$y,
-        lambda1 = 0.5, lambda2 = 3, weights = weights, offset = offset, unpenalized = 9,
+        lambda1 = 1.5, lambda2 = 10, weights = weights, offset = offset, unpenalized = 9,
         standardize = isS4(x)
       )
       z <- group_columns(fit, x)
