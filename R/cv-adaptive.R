@@ -7,7 +7,7 @@ search_adaptively <- function(search) {
   while (length(cells) > 0) {
     before <- min(search$error, Inf, na.rm = TRUE)
     # Rivals of `lambda.1se` are found among the points fitted to all rows.
-    fit_cells(search, c(cells, around(search, centre, -8:6, -3:1)), chained = TRUE)
+    fit_cells(search, c(cells, around(search, centre, -8:4, -2:0)), chained = TRUE)
     compare_cells(search, c(cells, simpler_cells(search)), chained = TRUE)
     centre <- best_cell(search)
     cells <- next_cells(search, centre, before)
@@ -74,16 +74,19 @@ around <- function(search, centre, rows, columns) {
   cells_at(search, indices(1, rows), indices(2, columns))
 }
 
-# The error levels off as `lambda1` falls, so the stencil reaches further that way. Along a single
-# lambda, the way to a point leads through the larger ones anyway.
+# The first stencil is led into from larger `lambda1`, which is quicker than a cold start. A later
+# one reaches further, most of all where the error levels off. Along a single lambda, the way to a
+# point leads through all the larger ones.
 wide_stencil <- function(search, centre) {
   if (is_line(search)) {
     return(seq_len(around(search, centre, 7, 3)))
   }
-  c(
-    around(search, centre, c(-4, 0, 4), -1:1), around(search, centre, 0, c(-2, 2)),
-    around(search, centre, 15, 0)
-  )
+  further <- if (length(search$rounds) == 0) {
+    around(search, centre, c(-12, -8), -1)
+  } else {
+    c(around(search, centre, 12, 0), around(search, centre, 0, c(-2, 2)))
+  }
+  c(around(search, centre, c(-4, 0, 4), -1:1), further)
 }
 
 narrow_stencil <- function(search, centre) {
@@ -106,11 +109,11 @@ next_cells <- function(search, centre, before) {
   error <- search$error[centre]
   gained <- function(share) isTRUE(before - error > share * abs(error))
   moving <- length(opened) > 0 ||
-    gained(negligible_gain) && (is_line(search) || !is_enclosed(search, centre))
+    if (is_line(search)) gained(0) else gained(0.005) && !is_enclosed(search, centre)
   cells <- c(
     coarse_cells(search, opened), opened[is_added_zero(search, opened)],
     if (moving) wide_stencil(search, centre),
-    if (moving || gained(0.01)) narrow_stencil(search, centre),
+    if (moving || gained(0.02)) narrow_stencil(search, centre),
     if (is.infinite(before)) simpler_cells(search)
   )
   cells[search$open[cells] & !search$tried[cells]]
@@ -133,5 +136,5 @@ simpler_cells <- function(search) {
   )
   rivals <- rivals[order(path$df[rivals], path$deviance[rivals])]
   rank <- sequence(rle(path$df[rivals])$lengths)
-  search$cells[utils::head(rivals[order(rank)], 10)]
+  search$cells[utils::head(rivals[order(rank)], 8)]
 }
