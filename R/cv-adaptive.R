@@ -24,7 +24,7 @@ scout <- function(search) {
     stops$max.groups <- min(enough, search$stops$max.groups)
     fit_cells(search, cells, chained = FALSE, stops)
     df <- search$fit$path$df
-    best <- order(!search$open[search$cells], criterion(search))[1]
+    best <- order(!search$open[search$cells], scouting_criterion(search))[1]
     if (min(1.6 * df[best], max(df)) <= enough) {
       return(search$cells[best])
     }
@@ -36,7 +36,7 @@ scout <- function(search) {
 
 # Generalised cross-validation, or AIC where the deviance has a known scale and can reach zero with
 # few groups. A group counts for more than 1, as both would otherwise overfit wide data.
-criterion <- function(search) {
+scouting_criterion <- function(search) {
   fit <- search$fit
   size <- 1.4 * (fit$path$df + 1)
   if (!search$spec$model$family %in% c("logistic", "cox")) {
