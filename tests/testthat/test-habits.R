@@ -63,6 +63,30 @@ test_that("penalty factors are matched to columns by name", {
   expect_refused(fit(penalty.factor = c(-Inf, 1:9)), "not be negative")
 })
 
+test_that("an infinite penalty factor holds its coefficient at zero", {
+  for (family in families) {
+    data <- small_data(family)
+    fit <- fit_small(family, NULL, c(2, 0), c(1, 0), penalty.factor = c(1, 1, Inf, rep(1, 7)))
+    expect_lt(max(certify(fit)), 1e-9)
+    expect_true(all(is.finite(fit$path$objective)))
+    for (gamma in 0:1) expect_equal(coef(fit, gamma = gamma)["c3", ], numeric(4))
+    without <- fitter_of(family)(data$x[, -3], data$y, NULL, c(2, 0), 0)
+    expect_equal(coef(fit, lambda2 = 0)[rownames(coef(without)), ], coef(without), tolerance = 1e-7)
+  }
+  expect_output(print(fit), "1 held at zero")
+  # Its edges pull the neighbours towards zero.
+  held <- function(factor) fit_small("gaussian", NULL, 1, 20, penalty.factor = c(factor, 1:9))
+  expect_equal(coef(held(Inf)), coef(held(1e9)))
+})
+
+test_that("a path ends after its first point with more than `max.groups` groups", {
+  whole <- fusedlasso(x, y, lambda2 = 5)
+  fit <- fusedlasso(x, y, lambda2 = 5, max.groups = 3)
+  expect_equal(fit$path, whole$path[seq_len(match(TRUE, whole$path$df > 3)), ])
+  expect_output(print(fit), "more than `max.groups`")
+  expect_refused(fusedlasso(x, y, max.groups = -1), "`max.groups`")
+})
+
 test_that("the error for a factor column says how to fuse its levels", {
   expect_refused(fusedlasso(warpbreaks[-1], warpbreaks$breaks), "fusedreg\\(\\).*every level")
 })
