@@ -122,13 +122,14 @@ test_that("no fold learns its held-out rows where the optimum is not unique", {
 test_that("relaxed errors are those of a plain loop with glm()", {
   for (family in c("gaussian", "binomial")) {
     data <- small_data(if (family == "binomial") "logistic" else family, n = 100)
+    strength <- if (family == "binomial") 5 else 8
     cv <- silent_cv(data$x, data$y, family,
-      lambda1 = 8, lambda2 = 4, foldid = five(100), relax = TRUE, keep = TRUE
+      lambda1 = strength, lambda2 = 4, foldid = five(100), relax = TRUE, keep = TRUE
     )
     gammas <- seq(0, 1, 0.25)
     blends <- function(train, share) {
       fitter <- if (family == "binomial") fusedlasso.logistic else fusedlasso
-      fit <- fitter(data$x[train, ], data$y[train], lambda1 = 8 * share, lambda2 = 4 * share)
+      fit <- fitter(data$x[train, ], data$y[train], lambda1 = strength * share, lambda2 = 4 * share)
       sums <- sapply(fused_groups(fit)$members, function(k) rowSums(data$x[, k, drop = FALSE]))
       refit <- cbind(1, sums) %*% coef(glm(data$y ~ sums, family, subset = train))
       predict(fit, data$x) %*% gammas + refit %*% (1 - gammas)
@@ -146,7 +147,7 @@ test_that("relaxed errors are those of a plain loop with glm()", {
     expect_equal(deviance(cv), sum(residuals(cv, type = "deviance")^2))
     expect_lt(certify(cv), 1e-9)
     lean <- silent_cv(data$x, data$y, family,
-      lambda1 = 8, lambda2 = 4, foldid = five(100), relax = TRUE, control = list(keep.data = FALSE)
+      lambda1 = strength, lambda2 = 4, foldid = five(100), relax = TRUE, control = list(keep.data = FALSE)
     )
     expect_equal(coef(lean), coef(cv))
   }
