@@ -1,7 +1,8 @@
 //! The summed column of a fused set.
 
 use crate::linalg::{
-    add_centred, add_weighted, dot, panel_dots, Lanes, LANES, SUMMED_TOGETHER, TILE,
+    add_centred, add_columns, add_weighted, dot, panel_dots, Affine, Lanes, LANES, SUMMED_TOGETHER,
+    TILE,
 };
 use crate::{memory, Result};
 
@@ -77,20 +78,47 @@ impl Column {
         })
     }
 
-    /// The dot product of each of `columns` with each lane of `panel`.
-    pub fn panel_dots(columns: &[Self], panel: &[Lanes]) -> Vec<Lanes> {
-        let mut products = vec![[0.0; LANES]; columns.len()];
+    /// `Σ factor * column`.
+    pub fn combine<'a>(
+        rows: usize,
+        terms: impl ExactSizeIterator<Item = (&'a Self, f64)>,
+    ) -> Vec<f64> {
+        let (mut sum, mut dense) = (vec![0.0; rows], Vec::with_capacity(terms.len()));
+        for (column, scale) in terms {
+            match column {
+                Self::Dense(values) => dense.push(Affine {
+                    values,
+                    centre: 0.0,
+                    scale,
+                }),
+                Self::Sparse(_) => column.add_to(&mut sum, scale),
+            }
+        }
+        add_columns(&mut sum, &dense);
+        sum
+    }
+
+    /// For each of `panels`, the dot product of each of `columns` with each of its lanes. Each
+    /// column is fetched once for them all.
+    pub fn panel_dots(columns: &[Self], panels: &[Vec<Lanes>]) -> Vec<Vec<Lanes>> {
+        let mut products = vec![vec![[0.0; LANES]; columns.len()]; panels.len()];
         let mut dense = Vec::with_capacity(columns.len());
         for (index, column) in columns.iter().enumerate() {
             match column {
                 Self::Dense(values) => dense.push((index, &values[..])),
-                Self::Sparse(entries) => products[index] = sparse_panel_dot(entries, panel),
+                Self::Sparse(entries) => {
+                    for (products, panel) in products.iter_mut().zip(panels) {
+                        products[index] = sparse_panel_dot(entries, panel);
+                    }
+                }
             }
         }
         for tile in dense.chunks(TILE) {
             let padded = std::array::from_fn(|a| tile[a.min(tile.len() - 1)].1);
-            for (&(index, _), lanes) in tile.iter().zip(panel_dots(padded, panel)) {
-                products[index] = lanes;
+            for (products, panel) in products.iter_mut().zip(panels) {
+                for (&(index, _), lanes) in tile.iter().zip(panel_dots(padded, panel)) {
+                    products[index] = lanes;
+                }
             }
         }
         products

@@ -1,8 +1,12 @@
 //! The force of the loss on each node, computed only as exactly as it is needed.
 
 use super::Design;
+use crate::linalg::TILE;
 use crate::work::Monitor;
 use crate::Result;
+
+/// Columns between two looks for a cancellation.
+const BATCH: usize = 8 * TILE;
 
 /// `X' residual`, the negative gradient: each `force` is within its `error` of the truth.
 pub struct Gradient<'a> {
@@ -43,9 +47,10 @@ impl<'a> Gradient<'a> {
         if let Some(sketch) = &self.design.sketch {
             sketch.products(&self.residual, &mut self.force, &mut self.error);
         } else {
-            for (node, force) in self.force.iter_mut().enumerate() {
+            let nodes: Vec<_> = (0..self.force.len()).collect();
+            for (nodes, forces) in nodes.chunks(BATCH).zip(self.force.chunks_mut(BATCH)) {
                 monitor.check()?;
-                *force = self.design.dot(node, &self.residual);
+                forces.copy_from_slice(&self.design.dots(nodes, &self.residual));
             }
         }
         self.estimated = true;
@@ -55,10 +60,17 @@ impl<'a> Gradient<'a> {
     /// The exact force on every node.
     pub fn all_exact(&mut self, monitor: &Monitor) -> Result<&[f64]> {
         self.estimate(monitor)?;
-        for node in 0..self.force.len() {
-            self.exact(node);
-        }
+        self.refine(0..self.force.len());
         Ok(&self.force)
+    }
+
+    /// Makes the estimated forces on `nodes` exact.
+    pub fn refine(&mut self, nodes: impl IntoIterator<Item = usize>) {
+        let mut nodes: Vec<_> = nodes.into_iter().collect();
+        nodes.retain(|&node| self.error[node] != 0.0);
+        for (&node, force) in nodes.iter().zip(self.design.dots(&nodes, &self.residual)) {
+            (self.force[node], self.error[node]) = (force, 0.0);
+        }
     }
 
     /// Makes an estimated force exact, and returns it.

@@ -17,7 +17,7 @@ pub use repeats::Repeats;
 pub use shape::{Shape, Transform};
 
 use crate::error::require;
-use crate::linalg::{max_abs, positions};
+use crate::linalg::{add_columns, column_dots, max_abs, positions, Affine};
 use crate::work::Monitor;
 use crate::{memory, Result};
 use matrix::Entries;
@@ -161,16 +161,43 @@ impl<'a> Design<'a> {
         self.entries(node).add_to(vector, factor * scale, centre);
     }
 
-    /// The linear predictor of the node values `beta`. It reads the columns backwards, so that it and
-    /// the gradient each begin with those that the other left in the cache.
+    /// A node's column times `factor`, if all its rows are stored.
+    fn affine(&self, node: usize, factor: f64) -> Option<Affine<'_>> {
+        let (Shape { centre, scale, .. }, entries) = (self.shapes[node], self.entries(node));
+        entries.rows.is_none().then_some(Affine {
+            values: entries.values,
+            centre,
+            scale: factor * scale,
+        })
+    }
+
+    /// The product of the column of each of `nodes` with `vector`.
+    pub fn dots(&self, nodes: &[usize], vector: &[f64]) -> Vec<f64> {
+        let dense: Option<Vec<_>> = nodes.iter().map(|&node| self.affine(node, 1.0)).collect();
+        match dense {
+            Some(columns) => column_dots(&columns, vector),
+            None => nodes.iter().map(|&node| self.dot(node, vector)).collect(),
+        }
+    }
+
+    /// Adds each node's column, times its factor, to `vector`.
+    fn add_all(&self, vector: &mut [f64], terms: impl ExactSizeIterator<Item = (usize, f64)>) {
+        let mut dense = Vec::with_capacity(terms.len());
+        for (node, factor) in terms {
+            match self.affine(node, factor) {
+                Some(column) => dense.push(column),
+                None => self.add_to(vector, factor, node),
+            }
+        }
+        add_columns(vector, &dense);
+    }
+
+    /// The linear predictor of the node values `beta`. It reads the columns backwards, so that it
+    /// and the gradient each begin with those that the other left in the cache.
     pub fn predict(&self, beta: &[f64]) -> Vec<f64> {
         let mut eta = vec![0.0; self.rows()];
-        for node in positions(beta, beta, |value, _| value != 0.0)
-            .into_iter()
-            .rev()
-        {
-            self.add_to(&mut eta, beta[node], node);
-        }
+        let nodes = positions(beta, beta, |value, _| value != 0.0).into_iter();
+        self.add_all(&mut eta, nodes.rev().map(|node| (node, beta[node])));
         eta
     }
 
@@ -184,9 +211,7 @@ impl<'a> Design<'a> {
             return Ok(Column::Sparse(sum));
         }
         let mut sum = memory::filled(0.0, self.rows())?;
-        for &node in nodes {
-            self.add_to(&mut sum, 1.0, node);
-        }
+        self.add_all(&mut sum, nodes.iter().map(|&node| (node, 1.0)));
         Ok(Column::Dense(sum))
     }
 }

@@ -1,11 +1,15 @@
 //! Vector kernels and an updatable Cholesky factor.
 
+mod columns;
 mod factor;
 mod kernels;
 mod panel;
 mod simd;
+mod whole;
 
+pub use columns::{add_columns, column_dots, Affine};
 pub use factor::Factor;
 pub use kernels::*;
 pub use panel::{panel_dots, tile_dots, Lanes, LANES, TILE};
 pub use simd::vectorized;
+pub use whole::{band_products, BandRows, Pair, BAND};

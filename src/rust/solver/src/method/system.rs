@@ -14,6 +14,9 @@ const RIDGE: f64 = 1e-13;
 /// The columns in a set may cancel. The ridge then answers to this share of their own squares.
 const CANCELLED: f64 = 1e-6;
 
+/// Panels with this many rows in all stay in the cache while the columns stream past.
+const PANEL_ROWS: usize = 6000;
+
 /// Its slots are those of the partition.
 pub struct System {
     pub columns: Vec<Column>,
@@ -23,7 +26,8 @@ pub struct System {
     hessian: Box<dyn Hessian>,
     /// The mean curvature of a row, per unit weight.
     curvature: f64,
-    panel: Vec<Lanes>,
+    /// Scratch space, which grows when first used.
+    panels: Vec<Vec<Lanes>>,
 }
 
 impl System {
@@ -37,7 +41,7 @@ impl System {
             anchor: eta.to_vec(),
             curvature: hessian.bound().iter().sum::<f64>() / total.max(f64::MIN_POSITIVE),
             hessian,
-            panel: vec![[0.0; LANES]; eta.len()],
+            panels: vec![Vec::new(); (PANEL_ROWS / eta.len().max(1)).clamp(1, 8)],
         }
     }
 
@@ -91,11 +95,8 @@ impl System {
 
     /// The linear predictor at the sets' values.
     pub fn predict(&self, partition: &Partition) -> Vec<f64> {
-        let mut eta = vec![0.0; self.anchor.len()];
-        for (column, set) in self.columns.iter().zip(&partition.sets) {
-            column.add_to(&mut eta, set.value);
-        }
-        eta
+        let values = partition.sets.iter().map(|set| set.value);
+        Column::combine(self.anchor.len(), self.columns.iter().zip(values))
     }
 
     fn compact(&mut self, partition: &mut Partition) {
@@ -112,39 +113,48 @@ impl System {
             context.monitor.check()?;
             self.columns.push(context.design.sum(&set.members)?);
         }
-        for first in (self.factor.slots()..self.columns.len()).step_by(LANES) {
+        while self.factor.slots() < self.columns.len() {
             context.monitor.check()?;
-            let new = first..self.columns.len().min(first + LANES);
-            let bounds = self.fill_panel(new.clone());
-            let mut products = Column::panel_dots(&self.columns[..new.end], &self.panel);
-            let ridge = |slot: usize| {
+            let first = self.factor.slots();
+            let new: Vec<_> = (first..self.columns.len())
+                .take(self.panels.len() * LANES)
+                .collect();
+            let mut ridges = self.fill_panels(&new);
+            for (ridge, &slot) in ridges.iter_mut().zip(&new) {
                 let squares = context.design.squared_norms(&partition.sets[slot].members);
-                RIDGE * (bounds[slot - first] + CANCELLED * self.curvature * squares) + 1e-200
-            };
-            let ridges: Vec<_> = new.map(ridge).collect();
-            self.factor.append(&mut products, &ridges)?;
+                *ridge = RIDGE * (*ridge + CANCELLED * self.curvature * squares) + 1e-200;
+            }
+            let panels = &self.panels[..new.len().div_ceil(LANES)];
+            let products = Column::panel_dots(&self.columns[..first + new.len()], panels);
+            for (mut products, ridges) in products.into_iter().zip(ridges.chunks(LANES)) {
+                let slots = self.factor.slots() + ridges.len();
+                self.factor.append(&mut products[..slots], ridges)?;
+            }
         }
         Ok(())
     }
 
-    /// Puts the Hessian times each column of `slots` in a lane of the panel. Returns bounds on
+    /// Puts the Hessian times each column of `slots` in a lane of the panels. Returns bounds on
     /// their curvatures, to which the rounding errors are proportional.
-    fn fill_panel(&mut self, slots: std::ops::Range<usize>) -> Lanes {
-        let mut bounds = [0.0; LANES];
-        let rows = self.panel.len();
+    fn fill_panels(&mut self, slots: &[usize]) -> Vec<f64> {
+        let rows = self.anchor.len();
         let (mut dense, mut product) = (vec![0.0; rows], vec![0.0; rows]);
-        for (lane, column) in self.columns[slots].iter().enumerate() {
+        let fill = |(place, &slot): (usize, &usize)| {
+            let (column, panel) = (&self.columns[slot], &mut self.panels[place / LANES]);
             column.add_to(&mut dense, 1.0);
             self.hessian.apply(&dense, &mut product);
-            bounds[lane] = centred_squares(&dense, 0.0, self.hessian.bound());
-            if !self.hessian.is_diagonal() {
-                bounds[lane] = bounds[lane].max(column.dot(&product));
-            }
+            let bound = centred_squares(&dense, 0.0, self.hessian.bound());
             column.erase_from(&mut dense);
-            for (lanes, &entry) in self.panel.iter_mut().zip(&product) {
-                lanes[lane] = entry;
+            panel.resize(rows, [0.0; LANES]);
+            for (lanes, &entry) in panel.iter_mut().zip(&product) {
+                lanes[place % LANES] = entry;
             }
-        }
-        bounds
+            if self.hessian.is_diagonal() {
+                bound
+            } else {
+                bound.max(column.dot(&product))
+            }
+        };
+        slots.iter().enumerate().map(fill).collect()
     }
 }

@@ -85,6 +85,11 @@ impl<'a> Inspector<'a> {
         monitor: &Monitor,
     ) -> Result<Verdict> {
         gradient.estimate(monitor)?;
+        gradient.refine(
+            partition
+                .occupied()
+                .flat_map(|set| set.members.iter().copied()),
+        );
         self.load_zeros(penalty, gradient);
         let imbalance = self.load_sets(penalty, partition, gradient);
         let mut verdict = Verdict {
@@ -122,11 +127,8 @@ impl<'a> Inspector<'a> {
     /// balance holds for the true force too.
     fn load_zeros(&mut self, penalty: &Penalty, gradient: &mut Gradient) {
         let usable = USABLE_ERROR * penalty.lambda1;
-        for node in positions(&gradient.error, penalty.factor, |error, factor| {
-            error > usable * factor
-        }) {
-            gradient.exact(node);
-        }
+        let vague = |error, factor| error > usable * factor;
+        gradient.refine(positions(&gradient.error, penalty.factor, vague));
         self.force.copy_from_slice(&gradient.force);
         let nodes = penalty.factor.iter().zip(&gradient.error);
         vectorized(
@@ -150,7 +152,7 @@ impl<'a> Inspector<'a> {
         max_abs(partition.occupied().map(|set| {
             let (sign, mut net) = (partition.sign(set), 0.0);
             for &node in &set.members {
-                self.force[node] = gradient.exact(node) - sign * penalty.shrinkage(node);
+                self.force[node] = gradient.force[node] - sign * penalty.shrinkage(node);
                 self.give[node] = 0.0;
                 net += self.force[node];
                 for (index, arc) in graph.arc_range(node).zip(graph.arcs(node)) {
