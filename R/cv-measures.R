@@ -29,12 +29,26 @@ score_points <- function(fit, data, held, measure, keep) {
     })
   } else if (fit$model$family == "cox") {
     partial_deviance(fit, data, held) / sum(test$weights)
+  } else if (is_tall_squared_error(fit$model, test, measure)) {
+    held_out_deviance(fit, test) / sum(test$weights)
   } else {
     of_predictions(fit, test$x, function(eta) {
       mean_error(family_of(fit$model), measure, test, eta + test$offset)
     })
   }
   list(errors = errors, eta = if (keep) linear_predictor(fit, test$x) + test$offset)
+}
+
+is_tall_squared_error <- function(model, test, measure) {
+  model$family == "gaussian" && measure != "mae" && nrow(test$x) > max(ncol(test$x), 200)
+}
+
+# The solver takes this from the columns' cross-products, without predicting each row.
+held_out_deviance <- function(fit, test) {
+  fit$model$standardize <- FALSE
+  problem <- solver_problem(fit$model, test)
+  points <- c(fit$groups, list(scale = fit$scale, threads = fit$control$threads))
+  run_solver(function(poll) rust_deviance(problem, points, poll))
 }
 
 # `measure(eta)` for the points of a fit on `x`, a few million predictions at a time.

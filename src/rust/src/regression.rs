@@ -121,6 +121,30 @@ fn rust_certify(problem: Robj, points: Robj, poll: Robj) -> List {
     })
 }
 
+/// The deviance of each point on other data. `scale` takes its values to that problem's columns.
+#[extendr]
+fn rust_deviance(problem: Robj, points: Robj, poll: Robj) -> List {
+    reply(|| {
+        let (problem, fields) = (Fields::new(&problem)?, Fields::new(&points)?);
+        let (build, points) = (read_problem(&problem)?, StoredPoints::new(&fields)?);
+        let (scale, threads) = (fields.reals("scale")?, fields.count("threads")?);
+        let deviances = supervise(&poll, |monitor| {
+            let mut problem = build(monitor)?;
+            problem.prepare(points.len(), threads, monitor)?;
+            map_parallel(0..points.len(), threads, |index| {
+                monitor.check()?;
+                let mut at = points.coefficients(index, scale.len())?;
+                at.beta
+                    .iter_mut()
+                    .zip(scale)
+                    .for_each(|(value, scale)| *value *= scale);
+                Ok(problem.deviance(&problem.node_values(at)?))
+            })
+        })?;
+        Ok(deviances.into())
+    })
+}
+
 fn read_settings(task: &Fields) -> Result<Settings> {
     let method = match (task.text("method")?, task.text("solver")?) {
         ("exact", "auto") => Method::Newton,
@@ -145,4 +169,5 @@ extendr_module! {
     fn rust_fit;
     fn rust_lambda_max;
     fn rust_certify;
+    fn rust_deviance;
 }

@@ -15,6 +15,7 @@ pub struct Gradient<'a> {
     pub force: Vec<f64>,
     pub error: Vec<f64>,
     estimated: bool,
+    backwards: bool,
 }
 
 impl<'a> Gradient<'a> {
@@ -25,6 +26,7 @@ impl<'a> Gradient<'a> {
             force: vec![0.0; design.nodes()],
             error: vec![0.0; design.nodes()],
             estimated: false,
+            backwards: false,
         }
     }
 
@@ -45,7 +47,13 @@ impl<'a> Gradient<'a> {
             return Ok(());
         }
         if let Some(sketch) = &self.design.sketch {
-            sketch.products(&self.residual, &mut self.force, &mut self.error);
+            self.backwards ^= true;
+            sketch.products(
+                &self.residual,
+                self.backwards,
+                &mut self.force,
+                &mut self.error,
+            );
         } else {
             let nodes: Vec<_> = (0..self.force.len()).collect();
             for (nodes, forces) in nodes.chunks(BATCH).zip(self.force.chunks_mut(BATCH)) {

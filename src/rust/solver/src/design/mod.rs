@@ -173,11 +173,15 @@ impl<'a> Design<'a> {
 
     /// The product of the column of each of `nodes` with `vector`.
     pub fn dots(&self, nodes: &[usize], vector: &[f64]) -> Vec<f64> {
-        let dense: Option<Vec<_>> = nodes.iter().map(|&node| self.affine(node, 1.0)).collect();
-        match dense {
-            Some(columns) => column_dots(&columns, vector),
-            None => nodes.iter().map(|&node| self.dot(node, vector)).collect(),
-        }
+        let mut dense = Vec::with_capacity(nodes.len());
+        dense.extend(nodes.iter().map_while(|&node| self.affine(node, 1.0)));
+        let mut products = column_dots(&dense, vector);
+        products.extend(
+            nodes[dense.len()..]
+                .iter()
+                .map(|&node| self.dot(node, vector)),
+        );
+        products
     }
 
     /// Adds each node's column, times its factor, to `vector`.

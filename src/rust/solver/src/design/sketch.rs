@@ -65,15 +65,30 @@ impl Sketch {
     }
 
     /// Estimates each column's product with `vector`. The error comes from what was rounded off
-    /// each of the two, and Cauchy–Schwarz bounds it.
-    pub fn products(&self, vector: &[f64], estimates: &mut [f64], errors: &mut [f64]) {
+    /// each of the two, and Cauchy–Schwarz bounds it. Going `backwards` every other time begins with
+    /// the bands that are still in the cache.
+    pub fn products(
+        &self,
+        vector: &[f64],
+        backwards: bool,
+        estimates: &mut [f64],
+        errors: &mut [f64],
+    ) {
         let mut wholes = vec![[0; 2]; vector.len().div_ceil(2)];
         let Rounding { unit, norm, lost } = round(&mut vector.to_vec(), &mut wholes);
         vectorized(
             #[inline(always)]
             move || {
                 let bands = self.bands.chunks(wholes.len()).zip(self.unit.chunks(BAND));
-                for ((band, units), estimates) in bands.zip(estimates.chunks_mut(BAND)) {
+                let mut bands = bands.zip(estimates.chunks_mut(BAND));
+                let mut next = || {
+                    if backwards {
+                        bands.next_back()
+                    } else {
+                        bands.next()
+                    }
+                };
+                while let Some(((band, units), estimates)) = next() {
                     let mut sums = [0.0; BAND];
                     for (rows, pairs) in band.chunks(BLOCK / 2).zip(wholes.chunks(BLOCK / 2)) {
                         for (sum, &part) in sums.iter_mut().zip(&band_products(rows, pairs)) {

@@ -31,56 +31,65 @@ pub struct Cut {
     pub falling: Vec<usize>,
 }
 
-enum Algorithm {
-    Forest(Forest),
-    Flow(Router),
-}
-
-/// Finds minimum cuts on one graph, each starting from the flows of the last.
-pub struct Cutter<'a> {
-    network: Network<'a>,
-    algorithm: Algorithm,
+/// Finds minimum cuts on one graph. An edge's capacity is its weight times a strength.
+pub enum Cutter<'a> {
+    Forest(Forest<'a>),
+    /// Each cut starts from the flows of the last.
+    Flow(Network<'a>, Router),
 }
 
 impl<'a> Cutter<'a> {
-    /// An edge's capacity is its weight times `strength`.
     pub fn new(graph: &'a Graph, strength: f64) -> Self {
-        let algorithm = match Forest::new(graph) {
-            Some(forest) => Algorithm::Forest(forest),
-            None => Algorithm::Flow(Router::new(graph.size())),
-        };
-        let network = Network::new(graph, strength);
-        Self { network, algorithm }
+        match Forest::new(graph, strength) {
+            Some(forest) => Self::Forest(forest),
+            None => Self::Flow(Network::new(graph, strength), Router::new(graph.size())),
+        }
     }
 
     /// Raises the strength of all edges, which keeps the flows feasible.
     pub fn strengthen(&mut self, strength: f64) {
-        debug_assert!(strength >= self.network.strength);
-        self.network.strength = strength;
+        match self {
+            Self::Forest(forest) => forest.set_strength(strength),
+            Self::Flow(network, _) => network.set_strength(strength),
+        }
     }
 
-    /// Starts the next cut from `flows`, one for each arc, unless it needs none.
+    /// Starts the next cut from `flows`, if there is one for each arc.
     pub fn adopt(&mut self, flows: &[f64]) {
-        if matches!(self.algorithm, Algorithm::Flow(_)) && flows.len() == self.network.flow.len() {
-            self.network.adopt(|arc| flows[arc]);
+        match self {
+            Self::Flow(network, _) if flows.len() == network.flow.len() => network.adopt(flows),
+            _ => (),
+        }
+    }
+
+    /// Frees the arcs that were pinned.
+    pub fn release(&mut self) {
+        if let Self::Forest(forest) = self {
+            forest.release();
         }
     }
 
     /// Makes an arc between two groups pull with its whole capacity. `sign` is 1 if `tail` lies
     /// above the arc's head, and -1 if below.
+    #[inline]
     pub fn pin(&mut self, tail: usize, arc: usize, sign: f64) {
-        let flow = sign * self.network.capacity(arc);
-        if self.network.flow[arc] != flow {
-            self.network.set_flow(tail, arc, flow);
+        match self {
+            Self::Forest(forest) => forest.pin(tail, arc, sign),
+            Self::Flow(network, _) => {
+                let flow = sign * network.capacity[arc];
+                if network.flow[arc] != flow {
+                    network.set_flow(tail, arc, flow);
+                }
+            }
         }
     }
 
     pub fn cut(&mut self, load: Load, monitor: &Monitor) -> Result<Cut> {
-        match &mut self.algorithm {
-            Algorithm::Forest(forest) => Ok(forest.cut(&self.network, load)),
-            Algorithm::Flow(router) => Ok(Cut {
-                rising: router.stranded(&mut self.network, load, 1.0, monitor)?,
-                falling: router.stranded(&mut self.network, load, -1.0, monitor)?,
+        match self {
+            Self::Forest(forest) => Ok(forest.cut(load)),
+            Self::Flow(network, router) => Ok(Cut {
+                rising: router.stranded(network, load, 1.0, monitor)?,
+                falling: router.stranded(network, load, -1.0, monitor)?,
             }),
         }
     }

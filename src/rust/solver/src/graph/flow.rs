@@ -161,7 +161,7 @@ impl Router {
             let amount = self.excess[tail];
             (amount, network.flow[arc] + sign * amount)
         } else {
-            (spare, sign * network.capacity(arc))
+            (spare, sign * network.capacity[arc])
         };
         network.set_flow(tail, arc, flow);
         self.excess[tail] -= amount;

@@ -4,40 +4,39 @@
 //! It *leads*, whatever its parent does, if the surplus exceeds the capacity of the edge between
 //! them. It *stays* if the surplus is below minus that capacity, and otherwise follows the parent.
 
-use super::network::Network;
 use super::{strength, Cut, Graph, Load};
-use crate::linalg::{greater, lesser};
+use crate::linalg::{greater, lesser, positions, vectorized};
 
-/// The bits of a node's fate, for rising and for falling.
-const LEADS: [u8; 2] = [1, 2];
-const STAYS: [u8; 2] = [4, 8];
-
-/// A node and the arc to its parent. A root is its own parent.
+/// A node and its parent. A root is its own parent.
 #[derive(Clone, Copy)]
 struct Link {
     node: u32,
     parent: u32,
-    arc: u32,
-    weight: f64,
     /// A child hands its surplus straight to a parent that comes next in the order, as it always
     /// does on a chain. Otherwise the surplus waits on a stack.
     waits: bool,
     waiting_children: u32,
 }
 
-pub struct Forest {
+/// The vectors have one entry a node.
+pub struct Forest<'a> {
+    graph: &'a Graph,
     /// Children before their parents.
     order: Vec<Link>,
     parent: Vec<u32>,
-    fate: Vec<u8>,
-    /// Room for the nodes that lead, and for the stack of waiting surpluses.
-    leaders: Vec<usize>,
+    /// The capacity of the edge to the parent, or zero while that is pinned.
+    capacity: Vec<f64>,
+    /// The children whose edges are pinned, with their capacities, and the pull of those edges.
+    pinned: Vec<(usize, f64)>,
+    outflow: Vec<f64>,
+    /// For rising, and for falling.
+    surplus: [Vec<f64>; 2],
     waiting: Vec<[f64; 2]>,
 }
 
-impl Forest {
+impl<'a> Forest<'a> {
     /// `None` if the graph has a cycle.
-    pub fn new(graph: &Graph) -> Option<Self> {
+    pub fn new(graph: &'a Graph, lambda: f64) -> Option<Self> {
         let size = graph.size();
         if graph.all_arcs().len() >= 2 * size {
             return None;
@@ -47,81 +46,107 @@ impl Forest {
         for link in &order {
             parent[link.node as usize] = link.parent;
         }
-        Some(Self {
+        let mut forest = Self {
+            waiting: vec![[0.0; 2]; order.iter().filter(|link| link.waits).count()],
+            graph,
             order,
             parent,
-            fate: vec![0; size],
-            leaders: vec![0; size],
-            waiting: vec![[0.0; 2]; size],
-        })
+            capacity: vec![0.0; size],
+            pinned: Vec::new(),
+            outflow: vec![0.0; size],
+            surplus: [vec![0.0; size], vec![0.0; size]],
+        };
+        forest.set_strength(lambda);
+        Some(forest)
     }
 
-    pub fn cut(&mut self, network: &Network, load: Load) -> Cut {
-        let leaders = self.sweep(network, load);
-        let [rising, falling] = [0, 1].map(|way| {
-            let leads = |&node: &usize| self.fate[node] & LEADS[way] != 0;
-            let mut nodes = self.leaders[..leaders]
-                .iter()
-                .copied()
-                .filter(leads)
-                .collect();
-            network.graph.flood(&mut nodes, 0, |node, _, arc| {
-                let child = arc.head();
-                self.parent[child] as usize == node
-                    && self.fate[child] & (LEADS[way] | STAYS[way]) == 0
+    pub fn set_strength(&mut self, lambda: f64) {
+        self.release();
+        for (node, capacity) in self.capacity.iter_mut().enumerate() {
+            let mut arcs = self.graph.arcs(node).iter();
+            let up = arcs.find(|arc| arc.head() == self.parent[node] as usize);
+            *capacity = up.map_or(0.0, |arc| strength(lambda, arc.weight));
+        }
+    }
+
+    pub fn pin(&mut self, tail: usize, arc: usize, sign: f64) {
+        let head = self.graph.all_arcs()[arc].head();
+        let child = if self.parent[tail] as usize == head {
+            tail
+        } else {
+            head
+        };
+        let capacity = std::mem::take(&mut self.capacity[child]);
+        if capacity > 0.0 {
+            self.pinned.push((child, capacity));
+            self.outflow[tail] += sign * capacity;
+            self.outflow[head] -= sign * capacity;
+        }
+    }
+
+    pub fn release(&mut self) {
+        for (child, capacity) in self.pinned.drain(..) {
+            self.capacity[child] = capacity;
+            self.outflow[child] = 0.0;
+            self.outflow[self.parent[child] as usize] = 0.0;
+        }
+    }
+
+    pub fn cut(&mut self, load: Load) -> Cut {
+        self.load(load);
+        self.sweep();
+        let [rising, falling] = self.surplus.each_ref().map(|surplus| {
+            let mut nodes = positions(surplus, &self.capacity, |surplus, edge| surplus > edge);
+            self.graph.flood(&mut nodes, 0, |node, _, arc| {
+                let (surplus, edge) = (surplus[arc.head()], self.capacity[arc.head()]);
+                self.parent[arc.head()] as usize == node && -edge < surplus && surplus <= edge
             });
             nodes
         });
         Cut { rising, falling }
     }
 
-    /// Decides every node's fate, and returns the number of leaders. The loop makes no calls, so
-    /// that the surplus stays in a register.
-    fn sweep(&mut self, network: &Network, load: Load) -> usize {
-        // With lengths known to be equal, one bounds check serves them all.
-        let size = self.order.len();
-        let [force, outflow, give, dust] =
-            [load.force, &network.outflow, load.give, load.dust].map(|v| &v[..size]);
-        let (group, fates, waiting) = (
-            &load.group[..size],
-            &mut self.fate[..size],
-            &mut self.waiting[..],
+    /// Sets each node's surplus to what it would gain alone.
+    fn load(&mut self, load: Load) {
+        let [rise, fall] = &mut self.surplus;
+        let terms = (load.force.iter().zip(&self.outflow)).zip(load.give.iter().zip(load.dust));
+        vectorized(
+            #[inline(always)]
+            move || {
+                for ((rise, fall), ((force, outflow), (give, dust))) in
+                    rise.iter_mut().zip(fall).zip(terms)
+                {
+                    let (net, give) = (force - outflow, give + dust);
+                    (*rise, *fall) = (net - give, -net - give);
+                }
+            },
         );
-        let (mut carried, mut depth, mut leaders) = ([0.0; 2], 0, 0);
+    }
+
+    /// Adds to each surplus what its children's edges pass on.
+    fn sweep(&mut self) {
+        // With lengths known to be equal, one bounds check serves them all.
+        let capacity = &self.capacity[..];
+        let [rise, fall] = self
+            .surplus
+            .each_mut()
+            .map(|surplus| &mut surplus[..capacity.len()]);
+        let (mut carried, mut depth) = ([0.0; 2], 0);
         for link in &self.order {
             let node = link.node as usize;
-            let (net, give) = (force[node] - outflow[node], give[node] + dust[node]);
-            let mut own = [net - give, -net - give];
+            let mut surplus = [rise[node] + carried[0], fall[node] + carried[1]];
             for _ in 0..link.waiting_children {
                 depth -= 1;
-                own = [own[0] + waiting[depth][0], own[1] + waiting[depth][1]];
+                surplus = [0, 1].map(|way| surplus[way] + self.waiting[depth][way]);
             }
-            let mut spare = [0.0; 2];
-            if link.parent != link.node && group[node] == group[link.parent as usize] {
-                let (capacity, flow) = (
-                    strength(network.strength, link.weight),
-                    network.flow[link.arc as usize],
-                );
-                spare = [capacity - flow, capacity + flow];
-            }
-            let mut fate = 0;
-            for way in 0..2 {
-                let (surplus, floor) = (own[way] + carried[way], -spare[1 - way]);
-                fate |= u8::from(surplus > spare[way]) * LEADS[way]
-                    + u8::from(surplus <= floor) * STAYS[way];
-                carried[way] = lesser(greater(surplus, floor), spare[way]);
-            }
-            fates[node] = fate;
-            if fate & (LEADS[0] | LEADS[1]) != 0 {
-                self.leaders[leaders] = node;
-                leaders += 1;
-            }
+            [rise[node], fall[node]] = surplus;
+            carried =
+                surplus.map(|surplus| lesser(greater(surplus, -capacity[node]), capacity[node]));
             if link.waits {
-                waiting[depth] = std::mem::take(&mut carried);
+                self.waiting[depth] = std::mem::take(&mut carried);
                 depth += 1;
             }
         }
-        leaders
     }
 }
 
@@ -142,8 +167,6 @@ fn leaves_first(graph: &Graph) -> Option<Vec<Link>> {
             order.push(Link {
                 node: node as u32,
                 parent: parent as u32,
-                arc: arc as u32,
-                weight: graph.all_arcs().get(arc).map_or(0.0, |arc| arc.weight),
                 waits: node != parent
                     && order
                         .last()

@@ -2,10 +2,10 @@
 
 use super::{strength, Graph};
 
-/// An edge of weight `w` carries a flow of at most `strength * w` either way.
 pub struct Network<'a> {
     pub graph: &'a Graph,
-    pub strength: f64,
+    /// The most that each arc can carry, either way.
+    pub capacity: Vec<f64>,
     /// Along each arc; the opposite arc holds the negative.
     pub flow: Vec<f64>,
     /// The net flow out of each node.
@@ -13,31 +13,34 @@ pub struct Network<'a> {
 }
 
 impl<'a> Network<'a> {
-    pub fn new(graph: &'a Graph, strength: f64) -> Self {
-        Self {
+    pub fn new(graph: &'a Graph, lambda: f64) -> Self {
+        let mut network = Self {
             graph,
-            strength,
+            capacity: Vec::new(),
             flow: vec![0.0; graph.all_arcs().len()],
             outflow: vec![0.0; graph.size()],
-        }
+        };
+        network.set_strength(lambda);
+        network
     }
 
-    pub fn capacity(&self, arc: usize) -> f64 {
-        strength(self.strength, self.graph.all_arcs()[arc].weight)
+    pub fn set_strength(&mut self, lambda: f64) {
+        let arcs = self.graph.all_arcs().iter();
+        self.capacity = arcs.map(|arc| strength(lambda, arc.weight)).collect();
     }
 
     /// How much more the arc can carry: forwards if `sign` is 1, backwards if it is -1.
+    #[inline(always)]
     pub fn spare(&self, arc: usize, sign: f64) -> f64 {
-        self.capacity(arc) - sign * self.flow[arc]
+        self.capacity[arc] - sign * self.flow[arc]
     }
 
     /// Takes the flow along each arc from `flows`, as far as it fits.
-    pub fn adopt(&mut self, flows: impl Fn(usize) -> f64) {
+    pub fn adopt(&mut self, flows: &[f64]) {
         for node in 0..self.graph.size() {
             self.outflow[node] = 0.0;
             for arc in self.graph.arc_range(node) {
-                let capacity = self.capacity(arc);
-                self.flow[arc] = flows(arc).clamp(-capacity, capacity);
+                self.flow[arc] = flows[arc].clamp(-self.capacity[arc], self.capacity[arc]);
                 self.outflow[node] += self.flow[arc];
             }
         }

@@ -88,6 +88,12 @@ pub struct Expansion {
 }
 
 impl Expansion {
+    /// `Σ |x_k| |d_k|` over the step `d` to `beta`: a bound on its length in the rows.
+    pub fn reach(&self, beta: &[f64]) -> f64 {
+        let terms = self.step_to(beta).into_iter().zip(&self.weights);
+        terms.map(|(step, square)| step.abs() * square.sqrt()).sum()
+    }
+
     pub fn step_to(&self, beta: &[f64]) -> Vec<f64> {
         beta.iter()
             .zip(&self.centre)

@@ -28,6 +28,11 @@ const ROUGH_DESCENT: f64 = 1e-2;
 /// half: on a cold start most pieces would only fuse again.
 const MIN_PIECES: usize = 32;
 
+/// Among more than a few pieces, those weaker than this share of the upper quartile wait. Once the
+/// others have moved, most of them no longer break away.
+const WEAK_PIECE: f64 = 0.4;
+const FEW_PIECES: usize = 8;
+
 pub struct Newton {
     partition: Partition,
     system: System,
@@ -117,6 +122,10 @@ impl Newton {
     /// Many pieces at once may all fuse again. One alone cannot, so that is the `careful` way.
     fn split(&mut self, context: &Context, mut pieces: Vec<Piece>, careful: bool) {
         let bold = MIN_PIECES.max(self.partition.sets.len() / 2);
+        if pieces.len() > FEW_PIECES {
+            let strong = pieces[pieces.len() / 4].violation;
+            pieces.retain(|piece| piece.violation >= WEAK_PIECE * strong);
+        }
         pieces.truncate(if careful { 1 } else { bold });
         self.partition
             .split(pieces, context.penalty.graph, !careful);

@@ -15,9 +15,6 @@ use crate::penalty::Inspector;
 use crate::problem::Nodewise;
 use crate::Result;
 
-/// The most, as a share of the loss, that the bound on its rounding error may be.
-const LOSS_ERROR: f64 = 1e-8;
-
 /// Below this relative change in the forces, a step shows more rounding error than curvature.
 const LEAST_LESSON: f64 = 1e-9;
 
@@ -78,7 +75,7 @@ impl<'a> Tall<'a> {
             else {
                 break;
             };
-            let reach = self.reach(context);
+            let reach = self.expansion.reach(&self.point.beta);
             if let Some(doubt) = self.doubt(context, reach) {
                 return Ok(Some(context.certified(kkt + doubt)));
             }
@@ -94,24 +91,12 @@ impl<'a> Tall<'a> {
         Ok(None)
     }
 
-    /// `Σ |x_k| |d_k|` over the step `d` from the centre: a bound on its length in the rows.
-    fn reach(&self, context: &Context) -> f64 {
-        let step = self.expansion.step_to(&self.point.beta);
-        let shapes = context.design.shapes();
-        step.iter()
-            .zip(shapes)
-            .map(|(d, shape)| d.abs() * shape.norm)
-            .sum()
-    }
-
     /// How far the expansion's certificate may be below that of `x`, if that is negligible.
-    /// Rounding puts entry `(k, l)` of the Hessian out by at most `rounding |x_k| |x_l|`.
     fn doubt(&self, context: &Context, reach: f64) -> Option<f64> {
-        let error = self.nodewise.rounding * reach;
-        let doubt = error / context.problem.residual_scale();
+        let doubt = self.nodewise.rounding * reach / context.problem.residual_scale();
         let negligible = context.loss.is_quadratic()
             && doubt <= AIM * context.settings.tolerance
-            && error * reach <= LOSS_ERROR * self.excess();
+            && self.nodewise.vouches_for(self.excess(), reach);
         (reach == 0.0 || negligible).then_some(doubt)
     }
 

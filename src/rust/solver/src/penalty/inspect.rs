@@ -149,6 +149,7 @@ impl<'a> Inspector<'a> {
         gradient: &mut Gradient,
     ) -> f64 {
         let graph = penalty.graph;
+        self.cutter.release();
         max_abs(partition.occupied().map(|set| {
             let (sign, mut net) = (partition.sign(set), 0.0);
             for &node in &set.members {

@@ -1,8 +1,12 @@
 //! Everything about a regression problem but its lambdas.
 
+mod bordered;
+mod nodewise;
 mod shortcut;
 
-pub use shortcut::{Approach, Bordered, Nodewise, Shortcut, DAMPING};
+pub use bordered::Bordered;
+pub use nodewise::{Nodewise, DAMPING};
+pub use shortcut::{Approach, Shortcut};
 
 use crate::design::{Design, Matrix, Transform, SAFE_NORMS};
 use crate::error::require;
@@ -144,6 +148,19 @@ impl<'a> Problem<'a> {
     pub fn ensure_working_memory(&self, workers: usize) -> Result<()> {
         let arcs = self.graphs.all.all_arcs().len();
         memory::ensure(workers * (400 * (self.design.nodes() + self.design.rows()) + 32 * arcs))
+    }
+
+    /// Twice the loss above that of a perfect fit, given the value of every node.
+    pub fn deviance(&self, beta: &[f64]) -> f64 {
+        let expanded = match &self.shortcut {
+            Shortcut::Tall(nodewise) if self.loss.is_quadratic() => {
+                let reach = nodewise.at_zero.reach(beta);
+                Some(nodewise.at_zero.excess(beta)).filter(|&it| nodewise.vouches_for(it, reach))
+            }
+            _ => None,
+        };
+        let on_rows = || self.loss.excess(&self.design.predict(beta));
+        2.0 * expanded.unwrap_or_else(on_rows).max(0.0)
     }
 
     /// The user's intercept, given the value of every node.
