@@ -12,8 +12,45 @@ use crate::{memory, Result};
 const BAND: usize = 48;
 
 impl Design<'_> {
-    /// `X' diag(weights) X` for a dense design, a block of rows at a time.
+    /// `X' diag(weights) X`, a block of rows at a time.
     pub fn weighted_gram(&self, weights: &[f64], monitor: &Monitor) -> Result<Array2<f64>> {
+        if self.is_dense() {
+            self.dense_gram(weights, monitor)
+        } else {
+            self.sparse_gram(weights, monitor)
+        }
+    }
+
+    /// Sums the outer product of each row's few entries.
+    fn sparse_gram(&self, weights: &[f64], monitor: &Monitor) -> Result<Array2<f64>> {
+        let size = self.nodes();
+        let (mut gram, mut sums) = (memory::zeros(size, size)?, memory::zeros(size, size)?);
+        let mut columns: Vec<_> = (0..size).map(|node| self.column(node).peekable()).collect();
+        let mut rows = vec![Vec::new(); SUMMED_TOGETHER];
+        for (index, weights) in weights.chunks(SUMMED_TOGETHER).enumerate() {
+            monitor.check()?;
+            let first = index * SUMMED_TOGETHER;
+            for (node, column) in columns.iter_mut().enumerate() {
+                while let Some((row, x)) = column.next_if(|&(row, _)| row < first + weights.len()) {
+                    rows[row - first].push((node, x));
+                }
+            }
+            for (entries, weight) in rows.iter_mut().zip(weights) {
+                while let Some(&(later, x)) = entries.last() {
+                    let mut sums = sums.row_mut(later);
+                    entries
+                        .iter()
+                        .for_each(|&(node, other)| sums[node] += weight * x * other);
+                    entries.pop();
+                }
+            }
+            gram.zip_mut_with(&sums, |total, sum| *total += sum);
+            sums.fill(0.0);
+        }
+        Ok(mirrored(gram))
+    }
+
+    fn dense_gram(&self, weights: &[f64], monitor: &Monitor) -> Result<Array2<f64>> {
         let size = self.nodes();
         let mut gram = memory::zeros(size, size)?;
         let mut packed = memory::zeros(size, SUMMED_TOGETHER)?;

@@ -38,9 +38,11 @@ impl<'a> Entries<'a> {
     pub fn add_to(self, vector: &mut [f64], factor: f64, centre: f64) {
         match self.rows {
             None => add_centred(vector, factor, self.values, centre),
-            Some(_) => self
-                .iter()
-                .for_each(|(row, x)| vector[row] += factor * (x - centre)),
+            Some(rows) => {
+                for (&row, x) in rows.iter().zip(self.values) {
+                    vector[row as usize] += factor * (x - centre);
+                }
+            }
         }
     }
 

@@ -4,7 +4,7 @@
 //! too, for all but the few nodes close to the edge.
 
 use super::Design;
-use crate::linalg::{band_products, dot, vectorized, BandRows, Pair, BAND};
+use crate::linalg::{band_products, dot, vectorized, BandRows, Pair, BAND, ROUNDER};
 use crate::work::{map_parallel, Monitor};
 use crate::{memory, Result};
 
@@ -14,9 +14,6 @@ const BLOCK: usize = 128;
 /// The most that the norm of a block is, in whole numbers. Then each entry fits 16 bits and, by
 /// Cauchy–Schwarz, the product of two blocks fits 32.
 const BLOCK_NORM: f64 = i16::MAX as f64;
-
-/// Adding this rounds a double to a whole number, and leaves that in the low bits.
-const ROUNDER: f64 = (3_u64 << 51) as f64;
 
 pub struct Sketch {
     bands: Vec<BandRows>,

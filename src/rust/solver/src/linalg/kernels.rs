@@ -27,6 +27,9 @@ kernel! {
     }
 }
 
+/// Adding this rounds a double to a whole number, and leaves that in the low bits.
+pub const ROUNDER: f64 = (3_u64 << 51) as f64;
+
 /// Long sums are taken in blocks of this many terms. Dummy columns give many equal terms, whose
 /// rounding errors would otherwise all go one way.
 pub const SUMMED_TOGETHER: usize = 256;

@@ -1,6 +1,7 @@
 //! Vector kernels and an updatable Cholesky factor.
 
 mod columns;
+mod exp;
 mod factor;
 mod kernels;
 mod panel;
@@ -8,6 +9,7 @@ mod simd;
 mod whole;
 
 pub use columns::{add_columns, column_dots, Affine};
+pub use exp::exp;
 pub use factor::Factor;
 pub use kernels::*;
 pub use panel::{panel_dots, tile_dots, Lanes, LANES, TILE};

@@ -3,6 +3,7 @@
 //! Every formula exponentiates only `−|eta|`, so none overflows or cancels in either tail.
 
 use super::pointwise::{mean, x_log_x, Family, Row};
+use crate::linalg::exp;
 
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Logistic;
@@ -28,13 +29,15 @@ impl Family for Logistic {
         -x_log_x(y) - x_log_x(1.0 - y)
     }
 
+    #[inline(always)]
     fn residual(&self, y: f64, eta: f64) -> f64 {
-        let odds = (-eta.abs()).exp();
+        let odds = exp(-eta.abs());
         eta.signum() * (odds / (1.0 + odds) - unlikely_share(y, eta))
     }
 
+    #[inline(always)]
     fn curvature(&self, _: f64, eta: f64) -> f64 {
-        let odds = (-eta.abs()).exp();
+        let odds = exp(-eta.abs());
         odds / ((1.0 + odds) * (1.0 + odds))
     }
 

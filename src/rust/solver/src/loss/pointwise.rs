@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use super::{Hessian, Loss, MIN_CURVATURE, RECESSION_STEP};
 use crate::error::require;
+use crate::linalg::{max_abs, vectorized};
 use crate::Result;
 
 /// An offset up to this size can go into the response and the weight with no fear of overflow.
@@ -111,20 +112,21 @@ impl<'a, F: Family> Pointwise<'a, F> {
         }
     }
 
-    /// `weight * term(y, eta + offset)` for each row. A row of weight zero may overflow, so it is
-    /// not evaluated.
-    fn terms<'s>(
-        &'s self,
-        eta: &'s [f64],
-        term: impl Fn(f64, f64) -> f64 + 's,
-    ) -> impl Iterator<Item = f64> + 's {
-        self.rows.iter().zip(eta).map(move |(row, eta)| {
-            if row.weight > 0.0 {
-                row.weight * term(row.y, eta + row.offset)
-            } else {
-                0.0
-            }
-        })
+    /// Writes `weight * term(y, eta + offset)` for each row. A row of weight zero gets zero, even if
+    /// its term overflows.
+    #[inline(always)]
+    fn terms(&self, eta: &[f64], terms: &mut [f64], term: impl Fn(F, f64, f64) -> f64) {
+        let (family, rows) = (self.family, &self.rows[..]);
+        vectorized(
+            #[inline(always)]
+            move || {
+                for ((row, eta), slot) in rows.iter().zip(eta).zip(terms) {
+                    let weighted = row.weight * term(family, row.y, eta + row.offset);
+                    // A branch here would keep the loop from being vectorised.
+                    *slot = f64::from_bits(weighted.to_bits() * u64::from(row.weight > 0.0));
+                }
+            },
+        );
     }
 }
 
@@ -134,10 +136,13 @@ impl<F: Family> Loss for Pointwise<'_, F> {
     }
 
     fn excess(&self, eta: &[f64]) -> f64 {
-        self.pooled_excess
-            + self
-                .terms(eta, |y, eta| self.family.excess(y, eta))
-                .sum::<f64>()
+        let rows = self
+            .rows
+            .iter()
+            .zip(eta)
+            .filter(|(row, _)| row.weight > 0.0);
+        let terms = rows.map(|(row, eta)| row.weight * self.family.excess(row.y, eta + row.offset));
+        self.pooled_excess + terms.sum::<f64>()
     }
 
     fn saturated(&self) -> f64 {
@@ -146,17 +151,23 @@ impl<F: Family> Loss for Pointwise<'_, F> {
     }
 
     fn residual(&self, eta: &[f64], residual: &mut [f64]) {
-        let terms = self.terms(eta, |y, eta| self.family.residual(y, eta));
-        for (residual, term) in residual.iter_mut().zip(terms) {
-            *residual = term;
-        }
+        self.terms(
+            eta,
+            residual,
+            #[inline(always)]
+            |family, y, eta| family.residual(y, eta),
+        );
     }
 
     fn hessian(&self, eta: &[f64]) -> Box<dyn Hessian> {
-        let curvatures = self.terms(eta, |y, eta| {
-            self.family.curvature(y, eta).max(MIN_CURVATURE)
-        });
-        Box::new(Diagonal(curvatures.collect()))
+        let mut curvatures = vec![0.0; eta.len()];
+        self.terms(
+            eta,
+            &mut curvatures,
+            #[inline(always)]
+            |family, y, eta| family.curvature(y, eta).max(MIN_CURVATURE),
+        );
+        Box::new(Diagonal(curvatures))
     }
 
     fn is_quadratic(&self) -> bool {
@@ -217,7 +228,9 @@ impl<F: Family> Loss for Pointwise<'_, F> {
                 end * step
             }
         });
-        gains.clone().any(|gain| gain > RECESSION_STEP) && gains.all(|gain| gain >= -slack)
+        max_abs(direction.iter().copied()) > RECESSION_STEP
+            && gains.clone().all(|gain| gain >= -slack)
+            && gains.any(|gain| gain > RECESSION_STEP)
     }
 }
 

@@ -1,6 +1,7 @@
 //! The Poisson negative log-likelihood, `e^eta − y eta`, less its constant `log y!`.
 
 use super::pointwise::{mean, x_log_x, Family, Row};
+use crate::linalg::exp;
 
 /// Beyond this linear predictor the residual and curvature stop growing, so that their products
 /// stay finite. The loss is still exact, and no optimum lies out there.
@@ -22,12 +23,14 @@ impl Family for Poisson {
         y - x_log_x(y)
     }
 
+    #[inline(always)]
     fn residual(&self, y: f64, eta: f64) -> f64 {
         y - self.curvature(y, eta)
     }
 
+    #[inline(always)]
     fn curvature(&self, _: f64, eta: f64) -> f64 {
-        eta.min(MAX_LOG_MEAN).exp()
+        exp(eta.min(MAX_LOG_MEAN))
     }
 
     fn spread(&self, y: f64, _: f64) -> f64 {

@@ -72,7 +72,7 @@ impl<'a> Iterate<'a> {
     ) -> bool {
         let anchor = proposal.anchor.unwrap_or(&self.eta);
         let near = |eta: &[f64]| distance(loss, eta, anchor) < TRUSTED_DISTANCE;
-        let trusted = || near(&self.eta) && near(&proposal.eta);
+        let trusted = || (proposal.anchor.is_none() || near(&self.eta)) && near(&proposal.eta);
         let objective = |beta: &[f64], eta: &[f64]| loss.excess(eta) + penalty(beta);
         if loss.is_quadratic() || trusted() {
             self.move_to(loss, proposal.beta, proposal.eta);

@@ -29,6 +29,21 @@ pub struct Work {
     pub factor: f64,
 }
 
+impl Work {
+    fn new(design: &Design, diagonal: bool) -> Self {
+        let [n, p, stored] = [design.rows(), design.nodes(), design.stored()].map(|it| it as f64);
+        Self {
+            correction: 2.0 * stored + 30.0 * n,
+            hessian: match (diagonal, design.is_dense()) {
+                (true, true) => stored * p / 8.0,
+                (true, false) => stored * (8.0 + 2.0 * stored / n) + n * p * p / 400.0,
+                (false, _) => p * (stored / 2.0 + 30.0 * n),
+            },
+            factor: p * p * (p / 16.0 + 10.0),
+        }
+    }
+}
+
 impl Nodewise {
     /// Whether rounding leaves the `excess` of a quadratic loss accurate, this far from the centre.
     pub fn vouches_for(&self, excess: f64, reach: f64) -> bool {
@@ -40,7 +55,7 @@ impl Problem<'_> {
     /// The Hessian of the loss in the nodes.
     pub fn node_hessian(&self, eta: &[f64], monitor: &Monitor) -> Result<NodeHessian> {
         let hessian = self.loss.hessian(eta);
-        let gram = if hessian.is_diagonal() && self.design.is_dense() {
+        let gram = if hessian.is_diagonal() {
             self.design.weighted_gram(hessian.bound(), monitor)?
         } else {
             let nodes: Vec<_> = (0..self.design.nodes()).collect();
@@ -61,8 +76,7 @@ impl Problem<'_> {
         let eta = memory::filled(0.0, design.rows())?;
         let mut residual = eta.clone();
         self.loss.residual(&eta, &mut residual);
-        let [n, p, stored] = [design.rows(), nodes.len(), design.stored()].map(|size| size as f64);
-        let by_blocks = design.is_dense() && self.loss.hessian(&eta).is_diagonal();
+        let (n, p) = (design.rows() as f64, nodes.len() as f64);
         Ok(Nodewise {
             identity: design.identity(&nodes)?,
             at_zero: Expansion {
@@ -80,15 +94,7 @@ impl Problem<'_> {
             },
             // Sums over the rows are taken in blocks, and the product with a step adds `p` terms.
             rounding: f64::EPSILON * (2.0 * n.sqrt() + p + 8.0),
-            work: Work {
-                correction: 2.0 * stored + 40.0 * n,
-                hessian: if by_blocks {
-                    stored * p / 8.0
-                } else {
-                    p * (stored / 2.0 + 4.0 * n)
-                },
-                factor: p * p * (p / 16.0 + 10.0),
-            },
+            work: Work::new(design, self.loss.hessian(&eta).is_diagonal()),
         })
     }
 }

@@ -42,7 +42,8 @@ impl Aliasing {
             } else {
                 columns.len()
             };
-            let panel_products = Column::panel_dots(&columns[..needed], &panel);
+            let panel_products =
+                Column::panel_dots(&columns[..needed], std::slice::from_ref(&panel)).remove(0);
             for lane in 0..batch.len() {
                 let products: Vec<_> = panel_products.iter().map(|lanes| lanes[lane]).collect();
                 let along = |&(column, norm): &(usize, f64)| products[column] / norm;

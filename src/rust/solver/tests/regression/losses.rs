@@ -1,8 +1,5 @@
 //! Gradients and Hessians against finite differences, and losses against their definitions.
 
-#[path = "refit.rs"]
-mod refit;
-
 use fastrand::Rng;
 use fusedpath_solver::linalg::{dot, max_abs};
 use fusedpath_solver::loss::{Loss, Ties};

@@ -5,5 +5,6 @@ mod factor;
 mod generate;
 mod losses;
 mod optimality;
+mod refit;
 mod scalar;
 mod shortcuts;

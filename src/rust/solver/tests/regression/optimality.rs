@@ -175,7 +175,10 @@ pub fn steepest_descent(case: &Case, problem: &Problem, point: &Point) -> f64 {
 /// What is wrong with the points that `method` gives on the problem of `seed`.
 fn fault(seed: u64, method: Method) -> Option<String> {
     let mut rng = Rng::with_seed(seed);
-    let case = random_case(&mut rng);
+    let mut case = random_case(&mut rng);
+    if !HARD_SEEDS.contains(&seed) {
+        case = case.of_any_family(&mut rng);
+    }
     let mut problem = case.problem();
     let points = solve(&mut problem, &mut rng, method);
     let wrong = |point: &Point| match point.status {

@@ -72,7 +72,7 @@ fn fault(case: &Case, plain: &Problem, point: &Point, known: &Point) -> Option<S
 fn assert_agreement(approach: Approach, make: impl Fn(&mut Rng) -> Case) {
     let compare = |seed: u64| {
         let mut rng = Rng::with_seed(seed);
-        let case = make(&mut rng);
+        let case = make(&mut rng).of_any_family(&mut rng);
         let mut plain = prepared(&case, Approach::General);
         let routes = random_routes(&plain, &mut rng);
         let known = follow(&mut plain, &routes, Method::Newton);
