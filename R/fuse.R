@@ -1,0 +1,86 @@
+#' A term whose levels may merge
+#'
+#' In a formula of [fusedreg()], `fuse()` gives a coefficient to each level, bin, cell or column,
+#' and penalises the differences between those that a graph joins.
+#'
+#' | Term | A coefficient for each | Graph |
+#' |---|---|---|
+#' | `fuse(ordered)` | level | chain |
+#' | `fuse(factor)`, character or logical | level that has rows | all pairs |
+#' | `fuse(factor, graph = g)` | node of `g`, with rows or not | `g` |
+#' | `fuse(number)`, or a date | bin | chain |
+#' | `fuse(a, b)` | cell | the product of their graphs |
+#' | `fuse(a, by = z)` | level or bin of `a`: the slope of `z` there | that of `a` |
+#' | `fuse(matrix)` | column | chain, or `graph` |
+#'
+#' No level is held as a reference, so any level can merge. A level, bin or cell with no rows takes
+#' the effect of a neighbour. If no path joins it to one with rows, it takes the term's mean.
+#'
+#' @section Weights:
+#' In a term with \eqn{K} levels and \eqn{E} edges, the edge between levels \eqn{k} and \eqn{l} has
+#' the weight \eqn{(K - 1) / E \cdot \sqrt{(n_k + n_l) / n}}{(K - 1) / E * sqrt((n_k + n_l) / n)},
+#' times its weight in `graph`. So terms compete fairly, whatever their size. The counts are sums of
+#' the rows' weights, and two empty levels count as the smallest level that has rows. In a `sparse`
+#' term, a level's weight under `lambda1` is \eqn{\sqrt{n_k / n}}{sqrt(n_k / n)}.
+#'
+#' Each column of a matrix counts all the rows. The weights are also multiplied by the root mean
+#' square of `by`, or by the pooled standard deviation of a matrix, so units change no prediction.
+#'
+#' @param x A factor, or a character, logical, numeric, `Date` or `POSIXct` vector. Or a numeric
+#'   matrix, which takes no `y` or `by`.
+#' @param y A second vector, which is crossed with `x`.
+#' @param ... Must be empty.
+#' @param by Numeric or logical vector whose slope varies over the levels.
+#' @param graph Anything that [as_penalty_graph()] takes. Nodes are matched to levels by name, and
+#'   a number is then a code, not binned. Nodes with no names are called 1, 2 and so on, or else
+#'   follow the order of a factor's levels or a matrix's columns. With `y`, a list of two; one alone
+#'   is that of `x`.
+#' @param bins Whole number: the most bins for a number. They are cut at its quantiles. A number
+#'   with no more values than this gets a bin for each. With `y`, it may be two numbers.
+#' @param breaks Numeric vector: the ends of the bins, which are closed on the right. Data beyond
+#'   the first or last break get one more bin. With `y`, it may be a list of two.
+#' @param sparse Logical. Whether `lambda1` also shrinks the coefficients towards zero. The default
+#'   is `TRUE` for a matrix alone.
+#' @return A list that describes the term, for [fusedreg()] to read.
+#' @references Bondell HD, Reich BJ (2009). Simultaneous factor selection and collapsing levels in
+#'   ANOVA. Biometrics 65, 169-177.
+#'
+#'   Gertheiss J, Tutz G (2010). Sparse modeling of categorial explanatory variables. Annals of
+#'   Applied Statistics 4, 2150-2180.
+#' @examples
+#' # Steps in a number, and a slope that varies by month
+#' fit <- fusedreg(log(Ozone) ~ fuse(Wind, bins = 8) + fuse(Month, by = Temp), airquality,
+#'   lambda2 = 1
+#' )
+#' summary(fit)
+#' @export
+fuse <- function(x, y = NULL, ..., by = NULL, graph = NULL, bins = 32, breaks = NULL,
+                 sparse = NULL) {
+  check_dots_empty(...)
+  if (missing(x)) fail("fuse() needs a variable.")
+  variables <- c(substitute(x), substitute(y))
+  count <- length(variables)
+  if (is.numeric(bins)) bins <- as.list(bins)
+  if (!is_plain_list(graph)) graph <- list(graph, NULL)[seq_len(count)]
+  list(
+    variables = as.list(variables),
+    by = substitute(by),
+    graph = for_each_variable(graph, "graph", count),
+    bins = lapply(for_each_variable(bins, "bins", count), check_count, "bins"),
+    breaks = for_each_variable(breaks, "breaks", count),
+    sparse = if (!is.null(sparse)) check_flag(sparse, "sparse")
+  )
+}
+
+is_plain_list <- function(value) {
+  is.list(value) && !is.object(value)
+}
+
+# An option as a list, with an element for each of a term's `count` variables.
+for_each_variable <- function(value, name, count) {
+  if (!is_plain_list(value)) value <- list(value)
+  if (!length(value) %in% c(1, count)) {
+    fail("`%s` has %d parts, but the term has %s.", name, length(value), counted(count, "variable"))
+  }
+  rep_len(value, count)
+}

@@ -1,0 +1,71 @@
+# The `fusedreg` object. Its fields:
+#   format, call
+#   formula    as a bare call, with no environment
+#   cv or fit  the search, or the one point, on the design
+#   layout     see R/fusedreg-design.R
+#   model      the model frame, if the data are kept, and its `na.action`
+
+new_fusedreg <- function(result, model, formula, frame, call) {
+  attributes(formula) <- NULL
+  call$formula <- formula
+  call <- stored_call(call, "fusedreg")
+  if (inherits(call$family, "family") || is.function(call$family)) {
+    call$family <- check_family(call$family)
+  }
+  omitted <- attr(frame, "na.action")
+  frame <- as_frame(as.list(frame)[names(frame) != "(position)"], attr(frame, "row.names"))
+  structure(
+    c(list(format = format_version, call = call, formula = formula), result, list(
+      layout = model$layout, model = if (model$spec$control$keep.data) frame, na.action = omitted
+    )),
+    class = "fusedreg"
+  )
+}
+
+# The fit on the design, at the one point `s`.
+point_of <- function(object, s) {
+  check_format(object, "fit")
+  s <- check_choice(s, "s", c("lambda.min", "lambda.1se"))
+  fit <- if (is.null(object[["cv"]])) check_fit(object[["fit"]]) else chosen_fit(object$cv, s)
+  if (!isTRUE(tryCatch(layout_agrees(object$layout, fit), error = function(error) FALSE))) {
+    fail("This fit is damaged: its terms and its coefficients do not agree. Fit it again.")
+  }
+  fit
+}
+
+layout_agrees <- function(layout, fit) {
+  sizes <- vapply(layout$terms, function(term) prod(term_extent(term)), 1)
+  sum(layout$bare$kept, sizes) == fit$model$columns
+}
+
+# The `intercept`, the `bare` coefficients, and the `fused` values of each term, at one point.
+# An aliased bare column has 0.
+point_effects <- function(layout, fit) {
+  beta <- penalized_values(fit)
+  kept <- layout$bare$kept
+  effects <- list(
+    intercept = if (layout$intercept) fit$groups$intercept else 0,
+    bare = replace(numeric(length(kept)), kept, beta[seq_len(sum(kept))]),
+    fused = lapply(layout$terms, function(term) fill_empty(beta[term$columns], term, fit$path))
+  )
+  against_first_levels(effects, layout$terms, fit$path$lambda1)
+}
+
+# Gives a value to the nodes whose own the objective leaves open: empty ones that no penalty ties to
+# a node with rows.
+fill_empty <- function(values, term, point) {
+  known <- term$informed
+  if (all(known) || !any(known) || term$sparse && point$lambda1 > 0) {
+    return(values)
+  }
+  edges <- term$graph$weight > 0
+  from <- c(term$graph$from[edges], term$graph$to[edges])
+  to <- c(term$graph$to[edges], term$graph$from[edges])
+  while (any(reaching <- known[from] & !known[to])) {
+    # The last assignment stands, so the neighbour with the most rows gives the value.
+    arcs <- which(reaching)[order(term$rows[from[reaching]])]
+    if (point$lambda2 == 0) values[to[arcs]] <- values[from[arcs]]
+    known[to[arcs]] <- TRUE
+  }
+  replace(values, !known, stats::weighted.mean(values[known], term$rows[known]))
+}

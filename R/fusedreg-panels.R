@@ -1,0 +1,144 @@
+# The panel of each kind of term. A `panel` has the `term`, its `values`, the `limits` and the name
+# of their `scale`, and a `colour`.
+
+draw_effect_frame <- function(panel, xlim, ...) {
+  draw_frame(list(
+    x = xlim, y = panel$limits, xlab = "", ylab = panel$scale, xaxt = "n", xaxs = "i", las = 1,
+    bty = "l", cex.axis = 0.9
+  ), ...)
+  graphics::abline(h = 0, col = "grey80")
+}
+
+# Makes room below a panel for `labels`. Gives the `cex` and `las` with which to write them, or NULL
+# if they are too many to read.
+fit_labels_below <- function(labels) {
+  margins <- graphics::par("mai")
+  figure <- graphics::par("fin")
+  room <- (figure[1] - margins[2] - margins[4]) / length(labels)
+  widest <- max(graphics::strwidth(paste0(labels, " "), "inches"))
+  if (0.75 * widest <= room) {
+    return(list(cex = min(0.9, room / widest), las = 1))
+  }
+  cex <- min(0.9, room / graphics::strheight("M", "inches") / 1.3, 0.3 * figure[2] / widest)
+  if (cex >= 0.45) {
+    graphics::par(mai = replace(margins, 1, max(margins[1], cex * widest + 0.15)))
+    list(cex = cex, las = 2)
+  }
+}
+
+# mtext() leaves no label out, as axis() does.
+write_below <- function(labels, style) {
+  graphics::mtext(labels, 1,
+    line = 0.4, at = seq_along(labels), las = style$las, cex = style$cex * graphics::par("cex")
+  )
+}
+
+shortened <- function(labels, width = 20) {
+  labels <- paste(labels)
+  ifelse(nchar(labels) > width, paste0(substr(labels, 1, width - 2), ".."), labels)
+}
+
+draw_levels <- function(panel, ...) {
+  groups <- group_numbers(panel$term, panel$values)
+  sorted <- order(groups)
+  labels <- shortened(panel$term$axes[[1]]$labels[sorted])
+  style <- fit_labels_below(labels)
+  draw_effect_frame(panel, c(0, length(labels)) + 0.5, ...)
+  last <- cumsum(tabulate(groups))
+  first <- c(0, last[-length(last)]) + 1
+  values <- panel$values[sorted]
+  if (length(last) <= 40) graphics::abline(v = first[-1] - 0.5, col = "grey70", lty = 3)
+  graphics::segments(first - 0.4, values[first], last + 0.4, col = panel$colour, lwd = 3, lend = 1)
+  if (is.null(style)) {
+    graphics::axis(1, (first + last) / 2, last - first + 1, tick = FALSE, cex.axis = 0.8)
+    graphics::mtext("Levels in each group", 1, line = 1.5, cex = 0.8 * graphics::par("cex"))
+  } else {
+    fill <- ifelse(panel$term$informed[sorted], panel$colour, "white")
+    graphics::points(values, pch = 21, col = panel$colour, bg = fill, cex = 1.3 * style$cex)
+    write_below(labels, style)
+  }
+}
+
+draw_steps <- function(panel, ...) {
+  axis <- panel$term$axes[[1]]
+  ends <- visible_ends(axis)
+  draw_effect_frame(panel, range(ends), ...)
+  draw_number_axis(axis$units, range(ends))
+  graphics::axis(1, axis$cuts, FALSE, tcl = 0.25, lwd = 0, lwd.ticks = 1, col.ticks = "grey60")
+  steps <- which(diff(panel$values) != 0)
+  graphics::abline(v = axis$cuts[steps], col = "grey70", lty = 3)
+  draw_staircase(ends, panel)
+  text <- if (axis$discrete) sprintf("%s|%s", axis$text[steps], axis$text[steps + 1]) else axis$text[steps + 1]
+  write_steps(axis$cuts[steps], text, abs(diff(panel$values))[steps])
+}
+
+# The ends of the bins, with the outer two no wider than a fifth of the others together.
+visible_ends <- function(axis) {
+  outer <- axis$range
+  if (length(axis$cuts) > 2) {
+    reach <- range(axis$cuts) + c(-1, 1) * diff(range(axis$cuts)) / 5
+    outer <- c(max(outer[1], reach[1]), min(outer[2], reach[2]))
+  }
+  c(outer[1], axis$cuts, outer[2])
+}
+
+draw_number_axis <- function(units, limits) {
+  like <- switch(units, Date = .Date(limits), POSIXct = .POSIXct(limits), limits)
+  graphics::Axis(like, side = 1, cex.axis = 0.9)
+}
+
+draw_staircase <- function(ends, panel) {
+  values <- c(panel$values, panel$values[length(panel$values)])
+  graphics::lines(ends, values, type = "s", col = panel$colour)
+  graphics::segments(ends[-length(ends)], panel$values, ends[-1], col = panel$colour, lwd = 3, lend = 1)
+}
+
+# Writes the steps' places above the panel. Where two would overlap, the larger step is written.
+write_steps <- function(at, text, sizes) {
+  half <- graphics::strwidth(paste0(text, " "), cex = 0.8) / 2
+  written <- integer()
+  for (step in order(-sizes)) {
+    if (all(abs(at[written] - at[step]) > half[written] + half[step])) written <- c(written, step)
+  }
+  if (length(written) > 0) {
+    graphics::mtext(text[written], at = at[written], line = 0.1, cex = 0.8 * graphics::par("cex"))
+  }
+}
+
+draw_columns <- function(panel, ...) {
+  labels <- panel$term$axes[[1]]$labels
+  place <- column_axis(list(names = labels, penalized = seq_along(labels)))
+  at <- place$at
+  ends <- c(at[1], at[-1] - diff(at) / 2, at[length(at)])
+  graphics::par(mar = graphics::par("mar") + c(1, 0, 0, 0))
+  draw_effect_frame(panel, range(at), ...)
+  graphics::axis(1, cex.axis = 0.9)
+  graphics::title(xlab = place$label, line = 1.8)
+  draw_staircase(ends, panel)
+}
+
+draw_cells <- function(panel, ...) {
+  axes <- panel$term$axes
+  values <- matrix(panel$values, length(axes[[1]]$labels))
+  marks <- function() {
+    Map(draw_cell_axis, 1:2, axes)
+    graphics::title(xlab = panel$term$variables[1], line = 1.8)
+    graphics::title(ylab = panel$term$variables[2], line = 3.8)
+    across <- which(values[-1, , drop = FALSE] != values[-nrow(values), ], arr.ind = TRUE)
+    graphics::segments(across[, 1] + 0.5, across[, 2] - 0.5, y1 = across[, 2] + 0.5)
+    up <- which(values[, -1, drop = FALSE] != values[, -ncol(values)], arr.ind = TRUE)
+    graphics::segments(up[, 1] - 0.5, up[, 2] + 0.5, up[, 1] + 0.5)
+    empty <- arrayInd(which(!panel$term$informed), dim(values))
+    graphics::points(empty, col = "grey40", cex = min(0.8, 10 / max(dim(values))))
+  }
+  graphics::par(mar = graphics::par("mar") + c(1, 0, 0, 0))
+  defaults <- list(xlab = "", ylab = "", axes = FALSE)
+  draw_heat(values, colour_scale(values, signed = TRUE), panel$scale, defaults, marks, ...)
+}
+
+# Bins are labelled at their ends, and levels at their middles.
+draw_cell_axis <- function(side, axis) {
+  binned <- axis$kind == "bins" && !axis$discrete
+  labels <- if (binned) axis$text else shortened(axis$labels, 10)
+  graphics::axis(side, seq_along(labels) - binned / 2, labels, las = 1, cex.axis = 0.8, gap.axis = 0.3)
+}

@@ -1,0 +1,114 @@
+#' Plot a formula fit
+#'
+#' Draws a panel for each fused term, titled with what became of it. A term that dropped out is grey.
+#'
+#' * **Levels** that merged lie on one bar. Those of an unordered factor are sorted by their effect.
+#'   A level with no rows is hollow.
+#' * **A number** is a step function, with the place of each step written above it, and a tick for
+#'   each cut that it could have used. The outer bins are cut short if they are very wide.
+#' * **Cells** are an image, with a line around each group.
+#' * **A matrix** is drawn along its columns, or as an image if its graph is a grid.
+#'
+#' The panels of effects share a vertical scale, so that terms can be compared. Slopes and matrices
+#' have their own.
+#'
+#' @inheritParams summary.fusedreg
+#' @param type String: `"effects"`, or `"cv"` for the held-out error against the penalties.
+#' @param which Character or integer vector: the fused terms to draw, named as in `summary()`. The
+#'   default is all, up to 12 on a page. One alone is drawn in the current figure.
+#' @param ... Graphical arguments for every panel, such as `ylab` and `ylim`.
+#' @return `x`, invisibly.
+#' @examples
+#' set.seed(1)
+#' fit <- fusedreg(log(Ozone) ~ fuse(Temp) + fuse(Wind) + fuse(factor(Month)), airquality)
+#' plot(fit, s = "lambda.1se")
+#' plot(fit, "cv")
+#' @export
+plot.fusedreg <- function(x, type = c("effects", "cv"), s = "lambda.min", which = NULL, ...) {
+  fit <- point_of(x, s)
+  if (check_choice(type, "type", c("effects", "cv")) == "cv") {
+    if (is.null(x[["cv"]])) fail("The fit is at one point, so it has no cross-validation to plot.")
+    both <- all(lengths(lapply(x$cv$path[c("lambda1", "lambda2")], unique)) > 1)
+    plot(x$cv, c(if (both) "surface", "curve"), ...)
+    return(invisible(x))
+  }
+  shown <- chosen_terms(x$layout$terms, which)
+  terms <- x$layout$terms[shown]
+  values <- point_effects(x$layout, fit)$fused[shown]
+  shared <- vapply(terms, shares_scale, NA)
+  old <- graphics::par(c("mar", "mgp", "tcl", if (length(terms) > 1) c("mfrow", "cex")))
+  on.exit(graphics::par(old))
+  if (length(terms) > 1) graphics::par(mfrow = panel_grid(length(terms)))
+  graphics::par(mgp = c(2.9, 0.5, 0), tcl = -0.3)
+  for (index in seq_along(terms)) {
+    limits <- range(0, unlist(values[if (shared[index]) shared else index]))
+    panel <- new_panel(terms[[index]], values[[index]], limits, fit$model$family)
+    draw_panel(panel, ...)
+  }
+  invisible(x)
+}
+
+chosen_terms <- function(terms, which) {
+  if (length(terms) == 0) fail("The fit has no fused term to plot.")
+  if (length(which) == 0) {
+    return(seq_along(terms))
+  }
+  titles <- vapply(terms, term_title, "")
+  shown <- match(which, if (is.numeric(which)) seq_along(terms) else titles)
+  check_each(is.na(shown), which, "which", sprintf("be among the terms (%s)", listing(quoted(titles))))
+  shown
+}
+
+shares_scale <- function(term) {
+  length(term$axes) == 1 && is.null(term$by) && !is_matrix_term(term)
+}
+
+# Rows and columns of panels that are a little wider than tall.
+panel_grid <- function(count) {
+  count <- min(count, 12)
+  size <- grDevices::dev.size()
+  columns <- min(count, max(1, round(sqrt(count * size[1] / size[2] / 1.2))))
+  rows <- ceiling(count / columns)
+  c(rows, ceiling(count / rows))
+}
+
+new_panel <- function(term, values, limits, family) {
+  scale <- switch(family, gaussian = "Effect", logistic = "Log odds ratio", cox = "Log hazard ratio", "Log ratio")
+  if (is_matrix_term(term)) scale <- "Coefficient"
+  if (!is.null(term$by)) scale <- paste("Slope of", term$by)
+  list(
+    term = term, values = values, limits = limits, scale = scale,
+    colour = if (is_dropped(term, values)) ink[["grey"]] else ink[["blue"]]
+  )
+}
+
+draw_panel <- function(panel, ...) {
+  axis <- panel$term$axes[[1]]
+  graphics::par(mar = c(2.5, 4.2, 3.4, 1))
+  if (length(panel$term$axes) > 1) {
+    draw_cells(panel, ...)
+  } else if (length(panel$term$graph$dim) > 1) {
+    graphics::par(mar = c(4, 4.2, 3.4, 1))
+    scale <- colour_scale(panel$values, signed = TRUE)
+    draw_on_grid(panel$values, panel$term$graph, scale, panel$scale, "", ...)
+  } else if (axis$kind == "bins" && !(axis$discrete && length(axis$labels) <= 12)) {
+    draw_steps(panel, ...)
+  } else if (axis$kind == "columns" && axis$ordered && length(axis$labels) > 12) {
+    draw_columns(panel, ...)
+  } else {
+    draw_levels(panel, ...)
+  }
+  if (!"main" %in% ...names()) draw_panel_title(panel)
+}
+
+draw_panel_title <- function(panel) {
+  name <- paste0(term_title(panel$term), "  ")
+  outcome <- term_outcome(panel$term, panel$values)
+  widths <- c(graphics::strwidth(name, font = 2), graphics::strwidth(outcome))
+  area <- graphics::par("usr")
+  shrink <- min(1, diff(area[1:2]) / sum(widths))
+  graphics::mtext(c(name, outcome),
+    line = 1.6, at = area[1] + c(0, widths[1] * shrink), adj = 0, font = 2:1,
+    cex = graphics::par("cex") * shrink, col = c("black", "grey35")
+  )
+}

@@ -1,0 +1,136 @@
+#' Predictions from a formula fit
+#'
+#' A new row with a missing value predicts `NA`. A level that the fit has not seen is an error. A
+#' number beyond the bins takes the nearest bin. Offsets are taken from `newdata`.
+#'
+#' The linear predictor is the sum of a row's effects in [coef()][fusedreg-methods]. For a Cox fit
+#' it is not centred, so only ratios of risks have meaning.
+#'
+#' @param object,x,formula A result of [fusedreg()]. The generics name the argument.
+#' @param newdata Data frame of new rows. The default is the fit's own rows, but for `survfit()` one
+#'   row with their mean linear predictor. If `newdata` has no strata, each row gets a curve in
+#'   every stratum.
+#' @param type,type.predict,type.residuals String: as for [predict.fusedlasso_path()], where
+#'   `predict()` has `"link"`, `"response"`, `"class"` and `"risk"`.
+#' @param data Data frame of the rows that were fitted, to which `augment()` adds columns. The
+#'   default is the model frame.
+#' @inheritParams summary.fusedreg
+#' @param ... Must be empty.
+#' @return A vector with an element for each row. `fitted()` gives means, or for Cox the linear
+#'   predictor. `augment()` gives a data frame with `.fitted`, and for the fit's own rows `.resid`.
+#'   `survfit()` gives a `survfit` object.
+#' @examples
+#' fit <- fusedreg(Surv(time, status) ~ fuse(age) + sex, survival::lung, "cox", lambda2 = 20)
+#' patients <- data.frame(age = c(50, 80), sex = 1)
+#' predict(fit, patients, type = "risk")
+#' plot(survfit(fit, patients), lty = 1:2)
+#' head(augment(fit))
+#' @export
+predict.fusedreg <- function(object, newdata = NULL, type = c("link", "response", "class", "risk"),
+                             s = "lambda.min", ...) {
+  check_dots_empty(...)
+  predict_rows(object, newdata, type, s, parent.frame())
+}
+
+predict_rows <- function(object, newdata, type, s, env) {
+  fit <- point_of(object, s)
+  type <- check_choice(type, "type", c("link", "response", "class", "risk"))
+  needed <- c(class = "logistic", risk = "cox")[type]
+  if (!is.na(needed) && needed != fit$model$family) {
+    fail("`type = \"%s\"` is for %s fits, but this one is %s.", type, needed, fit$model$family)
+  }
+  effects <- point_effects(object$layout, fit)
+  if (is.null(newdata)) {
+    eta <- sum_effects(effects, object$layout, kept_data(fit, "Predicting with no `newdata`"))
+    eta <- for_own_rows(object, eta)
+  } else {
+    rows <- new_design(object$layout, newdata, env)
+    eta <- ifelse(rows$complete, 0, NA_real_) + 0
+    if (any(rows$complete)) eta[rows$complete] <- sum_effects(effects, object$layout, rows)
+  }
+  switch(type,
+    link = eta,
+    class = stats::setNames(as_classes(fit$levels, eta > 0), names(eta)),
+    family_of(fit$model)$mean(eta)
+  )
+}
+
+# The linear predictor of `rows`, which has `x` and `offset`.
+sum_effects <- function(effects, layout, rows) {
+  beta <- c(effects$bare[layout$bare$kept], unlist(effects$fused))
+  as.vector(rows$x %*% beta) + effects$intercept + rows$offset
+}
+
+as_classes <- function(levels, success) {
+  if (is.character(levels)) factor(levels[success + 1], levels) else levels[success + 1]
+}
+
+# Names a value for each fitted row, and under na.exclude() pads them to the rows of the data.
+for_own_rows <- function(object, values) {
+  stats::naresid(object$na.action, stats::setNames(as.vector(values), row.names(object$model)))
+}
+
+#' @rdname predict.fusedreg
+#' @export
+fitted.fusedreg <- function(object, s = "lambda.min", ...) {
+  check_dots_empty(...)
+  cox <- point_of(object, s)$model$family == "cox"
+  predict_rows(object, NULL, if (cox) "link" else "response", s)
+}
+
+#' @rdname predict.fusedreg
+#' @export
+residuals.fusedreg <- function(object, type = NULL, s = "lambda.min", ...) {
+  check_dots_empty(...)
+  for_own_rows(object, stats::residuals(point_of(object, s), type = type))
+}
+
+#' @importFrom generics augment
+#' @export
+generics::augment
+
+#' @rdname predict.fusedreg
+#' @export
+augment.fusedreg <- function(x, data = NULL, newdata = NULL, type.predict = "link",
+                             type.residuals = NULL, s = "lambda.min", ...) {
+  check_dots_empty(...)
+  if (!is.null(newdata)) {
+    newdata$.fitted <- unname(predict_rows(x, newdata, type.predict, s, parent.frame()))
+    return(newdata)
+  }
+  omitted <- x$na.action
+  whole <- length(omitted) > 0 && NROW(data) == NROW(x$model) + length(omitted)
+  x$na.action <- if (whole) structure(omitted, class = "exclude")
+  fitted <- unname(predict_rows(x, NULL, type.predict, s))
+  if (is.null(data)) data <- x$model
+  if (!is.data.frame(data) || nrow(data) != length(fitted)) {
+    fail("`data` must be a data frame of the %s fitted. Or use `newdata`.", counted(length(fitted), "row"))
+  }
+  data[c(".fitted", ".resid")] <- list(fitted, unname(stats::residuals(x, type.residuals, s)))
+  data
+}
+
+#' @rdname predict.fusedreg
+#' @export
+survfit.fusedreg <- function(formula, newdata = NULL, s = "lambda.min", ...) {
+  check_dots_empty(...)
+  fit <- point_of(formula, s)
+  if (is.null(newdata) || fit$model$family != "cox") {
+    return(survfit(fit))
+  }
+  rows <- new_design(formula$layout, newdata, parent.frame(), with_strata = TRUE)
+  if (length(rows$complete) == 0) fail("`newdata` has no rows.")
+  if (!all(rows$complete)) {
+    fail("Row %d of `newdata` has a missing value, so it has no curve.", which(!rows$complete)[1])
+  }
+  unseen <- setdiff(levels(rows$strata), levels(fit$data$strata))
+  if (length(unseen) > 0) in_term(toString(formula$layout$strata), fail_unseen_levels(unseen))
+  # The fit's own coefficients have other constants, and no values for empty levels. So each row
+  # goes in as an offset, on the fit's own scale.
+  effects <- point_effects(formula$layout, fit)
+  own <- kept_data(fit, "survfit()")
+  shift <- (drop(stats::predict(fit)) - sum_effects(effects, formula$layout, own))[own$weights > 0][1]
+  zeros <- 0 * rows$x
+  rownames(zeros) <- names(rows$complete)
+  survfit(fit, zeros, newoffset = sum_effects(effects, formula$layout, rows) + shift, newstrata = rows$strata)
+}

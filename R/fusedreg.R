@@ -1,0 +1,143 @@
+#' From a data frame to a tuned model
+#'
+#' Fits a regression in which the levels of factors merge, numbers fall into steps, neighbouring
+#' regions share an effect, and terms that add nothing drop out. Terms in [fuse()] are penalised.
+#' The others, with `offset()` and `strata()`, are as in [stats::lm()] and [survival::coxph()].
+#'
+#' The penalties are chosen by the adaptive search of [cv.fusedlasso()]. `lambda1` acts only on
+#' `sparse` terms; with none, only `lambda2` is tuned. Given one value of each penalty that the
+#' model has, `fusedreg()` fits that point, with no cross-validation and no blend. The loss is a
+#' sum over the rows, as in [fusedlasso()], and [fuse()] gives the weights of the penalty.
+#'
+#' A `.` in the formula stands for the columns of `data` that are neither the response nor fused.
+#'
+#' @section Adaptive weights:
+#' With `adaptive = TRUE`, each weight is divided by the size of its difference, or coefficient, in
+#' a pilot fit. Clear differences are then shrunk less and doubtful ones more, which leaves fewer
+#' groups. The pilot has a thousandth of the penalties of [lambda_max()], and is redone inside each
+#' fold. No size counts as less than 1e-4 of the largest.
+#'
+#' @section Saving a fit:
+#' A fit is plain data, and holds no environment. Constants that the formula uses are copied into
+#' it, and a package's functions are found in that package. A function of your own must be visible
+#' from where you call `predict()`.
+#'
+#' @param formula A formula with a response: a vector, or for the binomial family also a factor or
+#'   `cbind(successes, failures)`, or for Cox a `Surv()` object.
+#' @param data Data frame with the formula's variables.
+#' @param family String or family object, as in [cv.fusedlasso()]: `"cox"`, `gaussian()`,
+#'   `binomial()`, `poisson()`, or with a log link `Gamma()`, `MASS::negative.binomial(theta)` and
+#'   `statmod::tweedie()` with a power from 1 to 2.
+#' @param ... Any of `ties`, `nlambda1`, `nlambda2` and `lambda.min.ratio`; see [fusedlasso()].
+#' @param weights Numeric vector of non-negative observation weights, sought first in `data`.
+#' @param subset Logical or integer vector: the rows to use, sought first in `data`.
+#' @param na.action Function that treats rows with missing values, as in [stats::lm()].
+#' @param lambda1,lambda2 Numeric vectors: the penalties to choose from, or `NULL` to search.
+#' @param adaptive Logical. Whether to use adaptive weights.
+#' @param relax Logical. Whether also to tune a blend with the unpenalised refit of the groups.
+#' @param nfolds Whole number: how many random folds.
+#' @param foldid Vector with the fold of each row of `data`, or of each row that is used, in place
+#'   of random folds. It is sought first in `data`.
+#' @param type.measure String: the measure of held-out error; see [cv.fusedlasso()].
+#' @param control List from [fusedlasso.control()].
+#' @return An object of class `fusedreg`. Its `cv` is the result of [cv.fusedlasso()] on the
+#'   design. If no penalty was tuned, it has instead a `fit` from [fusedlasso()].
+#' @seealso [summary()][summary.fusedreg], [plot()][plot.fusedreg],
+#'   [predict()][predict.fusedreg], [the other methods][fusedreg-methods], and
+#'   `vignette("fusedreg", package = "fusedpath")`.
+#' @examples
+#' set.seed(1)
+#' fit <- fusedreg(weight ~ fuse(feed), chickwts)
+#' summary(fit, s = "lambda.1se")
+#' predict(fit, data.frame(feed = "soybean"))
+#'
+#' fit <- fusedreg(Surv(time, status) ~ fuse(age) + fuse(ph.ecog) + strata(sex), survival::lung, "cox")
+#' fit
+#' plot(fit)
+#' @export
+fusedreg <- function(formula, data, family = "gaussian", ..., weights, subset, na.action,
+                     lambda1 = NULL, lambda2 = NULL, adaptive = FALSE, relax = TRUE, nfolds = 10,
+                     foldid = NULL, type.measure = "deviance", control = fusedlasso.control()) {
+  call <- match.call()
+  family <- check_family(family)
+  check_passed_on(family, ...)
+  relax <- check_flag(relax, "relax")
+  formula <- check_formula(if (!missing(formula)) formula, parent.frame())
+  data <- if (!missing(data)) check_data(data)
+  parts <- read_formula(formula, data)
+  frame <- read_frame(parts, data, call, if (!missing(na.action)) list(na.action = na.action))
+  model <- specify_formula(parts, frame, family, lambda1, lambda2, control, ...)
+  model$layout$recipes <- variable_recipes(frame, data, parts$rows)
+  fold_model <- NULL
+  if (check_flag(adaptive, "adaptive") && length(parts$fused) > 0) {
+    fold_model <- adaptive_model(model$spec, model$layout$terms)
+    model$spec$model <- fold_model(model$spec)
+  }
+  result <- if (all(lengths(model$spec$grid[c("lambda1", "lambda2")]) == 1)) {
+    list(fit = fit_grid(model$spec))
+  } else {
+    given <- in_term("foldid", eval(call$foldid, data, parent.frame()))
+    cv <- cross_validate(
+      model$spec, folds_of_frame(given, frame, parts$rows), nfolds, type.measure,
+      search = "adaptive", relax = relax, fold_model = fold_model
+    )
+    warn_about_search(cv)
+    list(cv = cv)
+  }
+  new_fusedreg(result, model, parts$formula, frame, call)
+}
+
+check_passed_on <- function(family, ...) {
+  known <- c("nlambda1", "nlambda2", "lambda.min.ratio", if (family$family == "cox") "ties")
+  given <- if (is.null(...names())) character(...length()) else ...names()
+  if ("offset" %in% given) fail("Give the offset in the formula, as in `+ offset(log(exposure))`.")
+  unknown <- setdiff(given, known)
+  if (length(unknown) > 0) fail_unknown_argument(unknown[1], c(known, names(formals(fusedreg))))
+}
+
+check_formula <- function(formula, env) {
+  if (is.character(formula) && length(formula) == 1) {
+    formula <- in_term(formula, stats::as.formula(formula, env))
+  }
+  if (!inherits(formula, "formula") || length(formula) != 3) {
+    fail("`formula` must be a formula with a response, such as `y ~ fuse(x)`.")
+  }
+  if (is.null(environment(formula))) environment(formula) <- env
+  formula
+}
+
+check_data <- function(data) {
+  if (!is.list(data) && !is.environment(data) && !is.null(data)) {
+    fail("`data` must be a data frame, but is %s.", describe(data))
+  }
+  data
+}
+
+# The `spec` that the solver takes, and the `layout` of its design.
+specify_formula <- function(parts, frame, family, lambda1, lambda2, control, ...) {
+  strata <- stratum_labels(frame, vapply(parts$strata, frame_key, ""))
+  if (!is.null(strata) && family$family != "cox") fail("strata() needs `family = \"cox\"`.")
+  given <- list(
+    y = unname(frame[[1]]), weights = stats::model.weights(frame), strata = strata,
+    offset = total_offset(frame, vapply(parts$offsets, frame_key, ""))
+  )
+  rows <- in_term(paste(names(frame)[1], "~ ."), check_response(family, nrow(frame), given))
+  design <- make_design(parts, frame, rows)
+  penalty <- fair_penalty(design$layout$terms)
+  settings <- list(
+    x = design$x, unpenalized = seq_len(sum(design$layout$bare$kept)), control = control,
+    lambda1 = penalty_in_use(lambda1, "lambda1", any(penalty$penalty.factor > 0)),
+    lambda2 = penalty_in_use(lambda2, "lambda2", has_edges(penalty)),
+    intercept = if (family$family != "cox") design$layout$intercept
+  )
+  arguments <- Filter(Negate(is.null), c(list(family), given, settings, penalty, list(...)))
+  list(spec = do.call(specify_call, arguments), layout = design$layout)
+}
+
+# A penalty that the model does not have is 0.
+penalty_in_use <- function(lambda, name, used) {
+  if (!used && name == "lambda1" && any(check_lambda(lambda, name) > 0)) {
+    caution("`lambda1` has no effect, because no term has `sparse = TRUE`.")
+  }
+  if (used) lambda else 0
+}
