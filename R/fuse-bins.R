@@ -17,8 +17,7 @@ bin_nodes <- function(values, weights, bins, breaks) {
   } else {
     given_ends(breaks, range(distinct), units_of(values))
   }
-  # A cut lies just past the midpoint, so that rounding in a change of units moves no value across.
-  cuts <- if (discrete) ends[-length(ends)] + diff(ends) * (0.5 + 1e-9) else ends[-c(1, length(ends))]
+  cuts <- if (discrete) midpoints(ends) else ends[-c(1, length(ends))]
   nodes <- seq_len(length(cuts) + 1)
   axis <- list(
     kind = "bins", graph = chain_graph(length(nodes)), ordered = TRUE, discrete = discrete,
@@ -27,6 +26,11 @@ bin_nodes <- function(values, weights, bins, breaks) {
   )
   axis$labels <- if (discrete) axis$text else describe_bins(axis, nodes, nodes)
   axis
+}
+
+# Just past them, so that rounding in a change of units moves no value across.
+midpoints <- function(values) {
+  values[-length(values)] + diff(values) * (0.5 + 1e-9)
 }
 
 units_of <- function(values) {
@@ -53,16 +57,17 @@ given_ends <- function(breaks, range, units) {
   rep_len(ends, max(length(ends), 2))
 }
 
-# The shortest text, of four digits or more, that tells the numbers apart. `like` gives the class.
+# Numbers of up to six digits are written whole, and others with the fewest digits, from four, that
+# tell them apart. `like` has their class.
 distinct_text <- function(numbers, like) {
   if (!is.numeric(like)) {
     return(format(structure(numbers, class = oldClass(like), tzone = attr(like, "tzone"))))
   }
-  for (digits in 4:17) {
-    text <- trimws(formatC(numbers, digits = digits, format = "fg"))
+  for (digits in (if (all(signif(numbers, 6) == numbers)) 6 else 4):17) {
+    text <- vapply(numbers, format, "", digits = digits, scientific = 5)
     if (!anyDuplicated(text[!duplicated(numbers)])) break
   }
-  ifelse(nchar(text) > digits + 8, sprintf("%.*g", digits, numbers), text)
+  text
 }
 
 locate_in_bins <- function(axis, values) {
@@ -74,10 +79,8 @@ locate_in_bins <- function(axis, values) {
 
 # The runs of bins from `first` to `last`.
 describe_bins <- function(axis, first, last) {
-  text <- axis$text
-  if (axis$discrete) {
-    ifelse(first == last, sprintf("{%s}", text[first]), sprintf("[%s, %s]", text[first], text[last]))
-  } else {
-    sprintf("%s%s, %s]", ifelse(first == 1, "[", "("), text[first], text[last + 1])
-  }
+  from <- axis$text[first]
+  to <- axis$text[last + !axis$discrete]
+  opening <- ifelse(axis$discrete | first == 1, "[", "(")
+  ifelse(from == to, sprintf("{%s}", from), sprintf("%s%s, %s]", opening, from, to))
 }

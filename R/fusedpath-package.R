@@ -1,5 +1,7 @@
 #' @section Where to start:
-#' * [fusedlasso()] fits Gaussian, logistic, Poisson and Cox models, and [cv.fusedlasso()] chooses
+#' * [fusedreg()] goes from a formula and a data frame to a tuned model, in which levels merge and
+#'   numbers fall into steps. See `vignette("fusedreg")`.
+#' * [fusedlasso()] fits generalised linear and Cox models to a matrix, and [cv.fusedlasso()] chooses
 #'   their penalties. See `vignette("fusedpath")`.
 #' * [fusedlasso.signal()] denoises a sequence, an image or values on a graph.
 #' * [read_cgh()] and [segment_cgh()] analyse copy-number data.
@@ -28,10 +30,33 @@
 #' The paper's own package also averages the loss, so multiply both its lambdas by `n`.
 #'
 #' @section genlasso:
-#' `lambda2` is its `lambda`, and `lambda1` is its `gamma * lambda`. It has no intercept, so set
-#' `intercept = FALSE`. Where it has no `X`, use [fusedlasso.signal()]. An igraph graph can be
-#' passed as it is. Both packages export `fusedlasso()`, so write `fusedpath::fusedlasso()` if both
-#' are attached; their fits have different classes and do not clash.
+#' `lambda2` is its `lambda`, and `lambda1` is its `gamma * lambda`; our `gamma` is something else,
+#' the blend with a refit. Its `fusedlasso(y, X)` has the response first, and ours has `x` first. It
+#' has no intercept, so to reproduce its fit set `intercept = FALSE`. For a new analysis keep the
+#' intercept, or the penalised coefficients must also carry the mean of `y`. Where it has no `X`, use
+#' [fusedlasso.signal()]. An igraph graph can be passed as it is. Both packages export
+#' `fusedlasso()`, so write `fusedpath::fusedlasso()` if both are attached; their fits have
+#' different classes and do not clash.
+#'
+#' @section smurf:
+#' `glmsmurf(formula, family, data)` becomes `fusedreg(formula, data, family)`, with any offset in
+#' the formula. Numbers need not be binned first, and there is no `refcat` to choose.
+#'
+#' | smurf | [fusedreg()] |
+#' |---|---|
+#' | `p(a, pen = "flasso")` | `fuse(ordered(a))`, or `fuse(a)` for a number |
+#' | `p(a, pen = "gflasso")` | `fuse(a)`, for an unordered factor |
+#' | `p(a, pen = "ggflasso")`, with `adj.matrix = m` | `fuse(a, graph = m)` |
+#' | `p(a, b, pen = "2dflasso")` | `fuse(a, b)` on ordered factors or numbers, main effects included |
+#' | `p(z, pen = "lasso")` | `fuse(cbind(z))` for a number, or `fuse(z)` for two levels |
+#' | `p(z, pen = "none")` | `z` |
+#' | `p(a, pen = "grouplasso")`, and its `lambda2` | None. A fused term can also drop out whole. |
+#' | `lambda1 > 0` | `fuse(a, sparse = TRUE)` |
+#' | `pen.weights = "stand"`, `"glm.stand"` | The default, and `adaptive = TRUE` |
+#' | `lambda = "cv.dev"`, `"cv1se.dev"` (its default) | `s = "lambda.min"` (ours), `"lambda.1se"` |
+#' | `coef_reest()`, `predict_reest()` | `relax = TRUE` tunes a blend with that refit |
+#'
+#' The pilot fits and the scales of the penalty differ, so tune again rather than convert `lambda`.
 #'
 #' @section flsa:
 #' Use [fusedlasso.signal()] with the same `lambda1` and `lambda2`. A `connListObj` counts nodes

@@ -48,7 +48,7 @@ draw_levels <- function(panel, ...) {
   first <- c(0, last[-length(last)]) + 1
   values <- panel$values[sorted]
   if (length(last) <= 40) graphics::abline(v = first[-1] - 0.5, col = "grey70", lty = 3)
-  graphics::segments(first - 0.4, values[first], last + 0.4, col = panel$colour, lwd = 3, lend = 1)
+  draw_bars(first - 0.4, last + 0.4, values[first], panel)
   if (is.null(style)) {
     graphics::axis(1, (first + last) / 2, last - first + 1, tick = FALSE, cex.axis = 0.8)
     graphics::mtext("Levels in each group", 1, line = 1.5, cex = 0.8 * graphics::par("cex"))
@@ -59,7 +59,7 @@ draw_levels <- function(panel, ...) {
   }
 }
 
-draw_steps <- function(panel, ...) {
+draw_bins <- function(panel, ...) {
   axis <- panel$term$axes[[1]]
   ends <- visible_ends(axis)
   draw_effect_frame(panel, range(ends), ...)
@@ -68,18 +68,21 @@ draw_steps <- function(panel, ...) {
   steps <- which(diff(panel$values) != 0)
   graphics::abline(v = axis$cuts[steps], col = "grey70", lty = 3)
   draw_staircase(ends, panel)
-  text <- if (axis$discrete) sprintf("%s|%s", axis$text[steps], axis$text[steps + 1]) else axis$text[steps + 1]
+  text <- axis$text[steps + 1]
+  if (axis$discrete) text <- sprintf("%s|%s", axis$text[steps], text)
   write_steps(axis$cuts[steps], text, abs(diff(panel$values))[steps])
 }
 
-# The ends of the bins, with the outer two no wider than a fifth of the others together.
+# The ends of the bins. An outer one may hold a single value or a long tail, so its width is kept
+# between a thirtieth and a fifth of that of the inner ones together.
 visible_ends <- function(axis) {
-  outer <- axis$range
-  if (length(axis$cuts) > 2) {
-    reach <- range(axis$cuts) + c(-1, 1) * diff(range(axis$cuts)) / 5
-    outer <- c(max(outer[1], reach[1]), min(outer[2], reach[2]))
+  cuts <- axis$cuts
+  if (length(cuts) == 0) {
+    return(axis$range)
   }
-  c(outer[1], axis$cuts, outer[2])
+  span <- if (length(cuts) > 2) diff(range(cuts)) else 5 * diff(axis$range)
+  widths <- pmin(pmax(abs(axis$range - range(cuts)), span / 30), span / 5)
+  c(cuts[1] - widths[1], cuts, cuts[length(cuts)] + widths[2])
 }
 
 draw_number_axis <- function(units, limits) {
@@ -88,9 +91,14 @@ draw_number_axis <- function(units, limits) {
 }
 
 draw_staircase <- function(ends, panel) {
-  values <- c(panel$values, panel$values[length(panel$values)])
-  graphics::lines(ends, values, type = "s", col = panel$colour)
-  graphics::segments(ends[-length(ends)], panel$values, ends[-1], col = panel$colour, lwd = 3, lend = 1)
+  runs <- rle(panel$values)
+  ends <- ends[cumsum(c(1, runs$lengths))]
+  graphics::lines(ends[-length(ends)], runs$values, type = "s", col = panel$colour)
+  draw_bars(ends[-length(ends)], ends[-1], runs$values, panel)
+}
+
+draw_bars <- function(from, to, values, panel) {
+  graphics::segments(from, values, to, col = panel$colour, lwd = 3, lend = "butt")
 }
 
 # Writes the steps' places above the panel. Where two would overlap, the larger step is written.

@@ -92,7 +92,7 @@ draw_panel <- function(panel, ...) {
     scale <- colour_scale(panel$values, signed = TRUE)
     draw_on_grid(panel$values, panel$term$graph, scale, panel$scale, "", ...)
   } else if (axis$kind == "bins" && !(axis$discrete && length(axis$labels) <= 12)) {
-    draw_steps(panel, ...)
+    draw_bins(panel, ...)
   } else if (axis$kind == "columns" && axis$ordered && length(axis$labels) > 12) {
     draw_columns(panel, ...)
   } else {

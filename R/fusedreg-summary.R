@@ -100,38 +100,36 @@ describe_tuning <- function(cv, sparse) {
 
 #' @export
 print.summary.fusedreg <- function(x, ...) {
+  writeLines(x$description)
   gone <- x$outcomes == "dropped"
-  term <- rep(seq_along(x$outcomes), x$sizes)
-  groups <- x$groups[!gone[term], ]
-  lines <- effect_lines(
-    c(groups$value, x$unpenalized), c(groups$rows, rep(NA, length(x$unpenalized))),
-    c(groups$group, names(x$unpenalized)), x$ratios
-  )
-  section <- c(term[!gone[term]], rep(0, length(x$unpenalized)))
-  titled <- function(title, number) {
-    if (any(section == number)) c("", title, lines$header, unlist(lines$body[section == number]))
+  by_term <- split(x$groups, rep(seq_along(gone), x$sizes))
+  for (index in which(!gone)) {
+    groups <- by_term[[index]]
+    writeLines(c(
+      "", sprintf("%s: %s", names(x$outcomes)[index], x$outcomes[index]),
+      effect_lines(groups$value, groups$group, x$ratios, groups$rows)
+    ))
   }
-  writeLines(c(
-    x$description,
-    unlist(Map(titled, sprintf("%s: %s", names(x$outcomes), x$outcomes), seq_along(gone))),
-    if (any(gone)) c("", strwrap(paste("Dropped:", toString(names(x$outcomes)[gone])), exdent = 2)),
-    titled("Not penalised", 0)
-  ))
+  if (any(gone)) {
+    writeLines(c("", strwrap(paste("Dropped:", toString(names(x$outcomes)[gone])), exdent = 2)))
+  }
+  if (length(x$unpenalized) > 0) {
+    writeLines(c("", "Not penalised", effect_lines(x$unpenalized, names(x$unpenalized), x$ratios)))
+  }
   invisible(x)
 }
 
-# A `header`, and the lines of the `body` for each value. The label is last, so that it can wrap.
-effect_lines <- function(values, rows, labels, ratios) {
-  number <- function(values) formatC(values, digits = 4, format = "g")
-  columns <- list(
-    effect = number(values), ratio = if (ratios) number(exp(values)),
-    rows = ifelse(is.na(rows), "", prettyNum(round(rows, 1), big.mark = ",", scientific = FALSE))
-  )
-  columns <- columns[lengths(columns) > 0]
+# A table with its header. The label comes last, so that it can wrap.
+effect_lines <- function(values, labels, ratios, rows = NA) {
+  columns <- Filter(length, list(
+    effect = format(values, digits = 3),
+    ratio = if (ratios) format(exp(values), digits = 3),
+    rows = if (!anyNA(rows)) format(rows, digits = 3, big.mark = ",")
+  ))
   aligned <- Map(function(...) format(c(...), justify = "right"), names(columns), columns)
   numbers <- paste0("  ", do.call(paste, c(aligned, sep = "  ")), "  ")
   indent <- strrep(" ", nchar(numbers[1]) + 2)
-  width <- max(getOption("width") - nchar(indent), 20)
+  width <- max(getOption("width"), nchar(indent) + 30) - nchar(numbers[1])
   wrap <- function(start, label) strwrap(label, width, initial = start, prefix = indent)
-  list(header = trimws(numbers[1], "right"), body = Map(wrap, numbers[-1], labels))
+  c(trimws(numbers[1], "right"), unlist(Map(wrap, numbers[-1], labels), use.names = FALSE))
 }
