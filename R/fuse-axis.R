@@ -13,7 +13,7 @@ new_axis <- function(values, weights, graph, bins, breaks) {
     bin_nodes(values, weights, bins, breaks)
   } else if (!is.null(breaks)) {
     fail("`breaks` is for a number with no `graph`.")
-  } else if (is.factor(values) || is.character(values) || is.logical(values) || is.numeric(values)) {
+  } else if (is.numeric(values) || inherits(values, c("factor", "character", "logical"))) {
     level_nodes(values, graph)
   } else {
     fail("It needs a factor, text, a number, a date or a matrix, but has %s.", class(values)[1])

@@ -54,8 +54,9 @@ term_block <- function(term, frame) {
   values <- lapply(frame[term$variables], as_term_variable)
   if (any(vapply(values, NCOL, 1) != 1)) fail("It was a vector in the fit, but is now a matrix.")
   nodes <- Map(locate_on_axis, term$axes, values)
-  cells <- if (length(nodes) == 1) nodes[[1]] else nodes[[1]] + (nodes[[2]] - 1L) * term_extent(term)[1]
-  size <- prod(term_extent(term))
+  extent <- term_extent(term)
+  cells <- Reduce(function(first, second) first + (second - 1L) * extent[1], nodes)
+  size <- prod(extent)
   rows <- order(cells)
   methods::new("dgCMatrix",
     i = rows - 1L, p = c(0L, cumsum(tabulate(cells, size))), x = term_multiplier(term, frame)[rows],

@@ -1,8 +1,8 @@
 #' @section Where to start:
 #' * [fusedreg()] goes from a formula and a data frame to a tuned model, in which levels merge and
 #'   numbers fall into steps. See `vignette("fusedreg")`.
-#' * [fusedlasso()] fits generalised linear and Cox models to a matrix, and [cv.fusedlasso()] chooses
-#'   their penalties. See `vignette("fusedpath")`.
+#' * [fusedlasso()] fits generalised linear and Cox models to a matrix, and [cv.fusedlasso()]
+#'   chooses their penalties. See `vignette("fusedpath")`.
 #' * [fusedlasso.signal()] denoises a sequence, an image or values on a graph.
 #' * [read_cgh()] and [segment_cgh()] analyse copy-number data.
 #' * [fusedpath-migration] helps those who come from other packages.
@@ -33,8 +33,8 @@
 #' `lambda2` is its `lambda`, and `lambda1` is its `gamma * lambda`; our `gamma` is something else,
 #' the blend with a refit. Its `fusedlasso(y, X)` has the response first, and ours has `x` first. It
 #' has no intercept, so to reproduce its fit set `intercept = FALSE`. For a new analysis keep the
-#' intercept, or the penalised coefficients must also carry the mean of `y`. Where it has no `X`, use
-#' [fusedlasso.signal()]. An igraph graph can be passed as it is. Both packages export
+#' intercept, or the penalised coefficients must also carry the mean of `y`. Where it has no `X`,
+#' use [fusedlasso.signal()]. An igraph graph can be passed as it is. Both packages export
 #' `fusedlasso()`, so write `fusedpath::fusedlasso()` if both are attached; their fits have
 #' different classes and do not clash.
 #'
@@ -47,7 +47,7 @@
 #' | `p(a, pen = "flasso")` | `fuse(ordered(a))`, or `fuse(a)` for a number |
 #' | `p(a, pen = "gflasso")` | `fuse(a)`, for an unordered factor |
 #' | `p(a, pen = "ggflasso")`, with `adj.matrix = m` | `fuse(a, graph = m)` |
-#' | `p(a, b, pen = "2dflasso")` | `fuse(a, b)` on ordered factors or numbers, main effects included |
+#' | `p(a, b, pen = "2dflasso")` | `fuse(a, b)` on ordered factors or numbers, with main effects |
 #' | `p(z, pen = "lasso")` | `fuse(cbind(z))` for a number, or `fuse(z)` for two levels |
 #' | `p(z, pen = "none")` | `z` |
 #' | `p(a, pen = "grouplasso")`, and its `lambda2` | None. A fused term can also drop out whole. |

@@ -43,7 +43,8 @@ new_bare <- function(terms, frame) {
 bare_block <- function(bare, frame) {
   frame <- frame[names(bare$classes)]
   for (name in names(frame)) {
-    frame[[name]] <- in_term(name, as_fitted(frame[[name]], bare$levels[[name]], bare$classes[[name]]))
+    levels <- bare$levels[[name]]
+    frame[[name]] <- in_term(name, as_fitted(frame[[name]], levels, bare$classes[[name]]))
   }
   attr(frame, "terms") <- bare$terms
   x <- in_term(deparse1(bare$terms), stats::model.matrix(bare$terms, frame, bare$contrasts))

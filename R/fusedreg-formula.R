@@ -8,7 +8,8 @@ read_formula <- function(formula, data) {
   formula <- expand_dot(formula, data)
   terms <- in_term(deparse1(formula), stats::terms(formula))
   variables <- as.list(attr(terms, "variables"))[-1]
-  members <- lapply(seq_along(labels(terms)), function(j) variables[attr(terms, "factors")[, j] > 0])
+  uses <- attr(terms, "factors") > 0
+  members <- lapply(seq_along(labels(terms)), function(term) variables[uses[, term]])
   roles <- unlist(Map(term_role, members, labels(terms)))
   bare <- lapply(members[roles == "bare"], joined_by, ":")
   list(
@@ -86,11 +87,12 @@ read_fuse <- function(term, data, env) {
   label <- deparse1(term)
   term[[1]] <- fuse
   request <- in_term(label, eval(term, data, env))
-  request$code <- lapply(c(request$variables, request$by), protect_operator)
-  keys <- vapply(request$code, frame_key, "")
-  count <- length(request$variables)
-  request[c("variables", "by")] <- list(keys[seq_len(count)], if (length(keys) > count) keys[count + 1])
-  c(request, label = label)
+  variables <- lapply(request$variables, protect_operator)
+  by <- if (!is.null(request$by)) protect_operator(request$by)
+  c(request[c("graph", "bins", "breaks", "sparse")], list(
+    label = label, code = c(variables, by), variables = vapply(variables, frame_key, ""),
+    by = if (!is.null(by)) frame_key(by)
+  ))
 }
 
 # Inside fuse(), `a / b` is arithmetic, but a formula would read it as nesting.
@@ -123,8 +125,8 @@ read_frame <- function(parts, data, call, na.action) {
   frame <- in_term(deparse1(parts$formula), eval(maker))
   if (nrow(frame) == 0) fail("No rows are left once `subset` and `na.action` are applied.")
   if (anyNA(frame)) {
-    incomplete <- names(frame)[vapply(frame, anyNA, NA)]
-    fail("`%s` has missing values. Use `na.action = na.omit` to leave out their rows.", incomplete[1])
+    name <- names(Filter(anyNA, frame))[1]
+    fail("`%s` has missing values. Use `na.action = na.omit` to leave out their rows.", name)
   }
   frame
 }

@@ -1,7 +1,7 @@
 # Evaluates a formula's variables for new rows, without the formula's environment.
 
-# For each variable of `frame` but the response, the `code` that makes it and the `inputs` that this
-# needs from new data. What the code took from the environment is written into it.
+# For each variable of `frame`, the `code` that makes it and the `inputs` that this needs from new
+# data. What the code took from the environment is written into it.
 variable_recipes <- function(frame, data, rows) {
   terms <- attr(frame, "terms")
   env <- environment(terms)
@@ -13,14 +13,13 @@ variable_recipes <- function(frame, data, rows) {
     is_input <- function(name) name %in% columns || NROW(get0(name, env)) == rows
     list(code = variable, inputs = Filter(is_input, all.vars(variable)))
   })
-  stats::setNames(recipes, names(frame)[seq_along(code)])[-1]
+  stats::setNames(recipes, names(frame)[seq_along(code)])
 }
 
 # A constant is whatever is not one of `columns`, and has no value for each of the `rows`.
 inline_constants <- function(code, columns, env, rows) {
   if (is.symbol(code) || called_name(code) %in% c("$", "[[")) {
-    value <- if (!any(all.vars(code)[1] %in% columns)) value_or_null(code, env)
-    return(if (!is.null(value) && is.atomic(value) && NROW(value) != rows) value else code)
+    return(if (all.vars(code)[1] %in% columns) code else constant_or_code(code, env, rows))
   }
   if (!is.call(code) || called_name(code) %in% c("::", ":::", "function")) {
     return(code)
@@ -29,8 +28,9 @@ inline_constants <- function(code, columns, env, rows) {
   as.call(c(qualify_function(code[[1]], env), arguments))
 }
 
-value_or_null <- function(code, env) {
-  tryCatch(eval(code, env), error = function(error) NULL)
+constant_or_code <- function(code, env, rows) {
+  value <- tryCatch(eval(code, env), error = function(error) NULL)
+  if (!is.null(value) && is.atomic(value) && NROW(value) != rows) value else code
 }
 
 # `ns` as `splines::ns`, so that a saved fit predicts where that package is not attached.
@@ -42,13 +42,15 @@ qualify_function <- function(name, env) {
   if (exported) call("::", as.name(getNamespaceName(home)), name) else name
 }
 
-# The model frame of `newdata`, with its missing values. The user's own functions are sought in `env`.
+# The model frame of `newdata`, with its missing values. `env` has the user's own functions.
 new_frame <- function(recipes, newdata, env) {
   if (!is.list(newdata)) fail("`newdata` must be a data frame, but is %s.", describe(newdata))
   inputs <- unique(unlist(lapply(recipes, `[[`, "inputs")))
   absent <- setdiff(inputs, names(newdata))
   if (length(absent) > 0) fail("`newdata` has no column %s.", listing(quoted(absent)))
-  if (!is.data.frame(newdata)) newdata <- as_frame(newdata[inputs], seq_len(NROW(newdata[[inputs[1]]])))
+  if (!is.data.frame(newdata)) {
+    newdata <- as_frame(newdata[inputs], seq_len(max(vapply(newdata[inputs], NROW, 1L))))
+  }
   columns <- Map(new_variable, recipes, names(recipes), list(newdata), list(env))
   as_frame(columns, attr(newdata, "row.names"))
 }

@@ -148,5 +148,6 @@ draw_cells <- function(panel, ...) {
 draw_cell_axis <- function(side, axis) {
   binned <- axis$kind == "bins" && !axis$discrete
   labels <- if (binned) axis$text else shortened(axis$labels, 10)
-  graphics::axis(side, seq_along(labels) - binned / 2, labels, las = 1, cex.axis = 0.8, gap.axis = 0.3)
+  at <- seq_along(labels) - binned / 2
+  graphics::axis(side, at, labels, las = 1, cex.axis = 0.8, gap.axis = 0.3)
 }

@@ -1,6 +1,6 @@
 #' Plot a formula fit
 #'
-#' Draws a panel for each fused term, titled with what became of it. A term that dropped out is grey.
+#' Draws a panel for each fused term, titled with what became of it. One that dropped out is grey.
 #'
 #' * **Levels** that merged lie on one bar. Those of an unordered factor are sorted by their effect.
 #'   A level with no rows is hollow.
@@ -55,7 +55,8 @@ chosen_terms <- function(terms, which) {
   }
   titles <- vapply(terms, term_title, "")
   shown <- match(which, if (is.numeric(which)) seq_along(terms) else titles)
-  check_each(is.na(shown), which, "which", sprintf("be among the terms (%s)", listing(quoted(titles))))
+  rule <- sprintf("be among the terms (%s)", listing(quoted(titles)))
+  check_each(is.na(shown), which, "which", rule)
   shown
 }
 
@@ -73,7 +74,12 @@ panel_grid <- function(count) {
 }
 
 new_panel <- function(term, values, limits, family) {
-  scale <- switch(family, gaussian = "Effect", logistic = "Log odds ratio", cox = "Log hazard ratio", "Log ratio")
+  scale <- switch(family,
+    gaussian = "Effect",
+    logistic = "Log odds ratio",
+    cox = "Log hazard ratio",
+    "Log ratio"
+  )
   if (is_matrix_term(term)) scale <- "Coefficient"
   if (!is.null(term$by)) scale <- paste("Slope of", term$by)
   list(

@@ -104,7 +104,7 @@ augment.fusedreg <- function(x, data = NULL, newdata = NULL, type.predict = "lin
   fitted <- unname(predict_rows(x, NULL, type.predict, s))
   if (is.null(data)) data <- x$model
   if (!is.data.frame(data) || nrow(data) != length(fitted)) {
-    fail("`data` must be a data frame of the %s fitted. Or use `newdata`.", counted(length(fitted), "row"))
+    fail("`data` must be a data frame of the %d rows fitted. Or use `newdata`.", length(fitted))
   }
   data[c(".fitted", ".resid")] <- list(fitted, unname(stats::residuals(x, type.residuals, s)))
   data
@@ -125,12 +125,18 @@ survfit.fusedreg <- function(formula, newdata = NULL, s = "lambda.min", ...) {
   }
   unseen <- setdiff(levels(rows$strata), levels(fit$data$strata))
   if (length(unseen) > 0) in_term(toString(formula$layout$strata), fail_unseen_levels(unseen))
-  # The fit's own coefficients have other constants, and no values for empty levels. So each row
-  # goes in as an offset, on the fit's own scale.
-  effects <- point_effects(formula$layout, fit)
+  # Each row goes in as an offset, since the solver's coefficients leave empty levels open.
+  zeros <- Matrix::sparseMatrix(integer(), integer(),
+    x = numeric(), dims = dim(rows$x), dimnames = list(names(rows$complete), NULL)
+  )
+  eta <- on_solver_scale(rows, formula$layout, fit)
+  survfit(fit, zeros, newoffset = eta, newstrata = rows$strata)
+}
+
+# The linear predictor of `rows`, with the constant that showing effects against first levels took.
+on_solver_scale <- function(rows, layout, fit) {
+  effects <- point_effects(layout, fit)
   own <- kept_data(fit, "survfit()")
-  shift <- (drop(stats::predict(fit)) - sum_effects(effects, formula$layout, own))[own$weights > 0][1]
-  zeros <- 0 * rows$x
-  rownames(zeros) <- names(rows$complete)
-  survfit(fit, zeros, newoffset = sum_effects(effects, formula$layout, rows) + shift, newstrata = rows$strata)
+  taken <- stats::predict(fit)[, 1] - sum_effects(effects, layout, own)
+  sum_effects(effects, layout, rows) + taken[[which.max(own$weights)]]
 }

@@ -90,10 +90,9 @@ describe_fusedreg <- function(object, fit, s) {
 describe_tuning <- function(cv, sparse) {
   choices <- glance(cv)
   shown <- intersect(c(if (sparse) "lambda1", "lambda2", "gamma", "cvm", "cvsd"), names(choices))
+  folds <- length(unique(cv$foldid))
   c(
-    "", sprintf(
-      "%s by %d-fold cross-validation:", measures[[cv$type.measure]]$label, length(unique(cv$foldid))
-    ),
+    "", sprintf("%s by %d-fold cross-validation:", measures[[cv$type.measure]]$label, folds),
     utils::capture.output(print(data.frame(choices[shown], row.names = choices$s), digits = 4))
   )
 }

@@ -22,13 +22,13 @@ measure_term <- function(term, block, weights) {
 
 # The `graph` and `penalty.factor` of all the fused terms, whose columns are the penalised ones.
 fair_penalty <- function(terms) {
-  starts <- cumsum(c(0L, vapply(terms, function(term) term$graph$size, 1L)))
-  ends <- function(end) {
-    as.integer(unlist(Map(function(term, start) term$graph[[end]] + start, terms, starts[seq_along(terms)])))
-  }
+  graphs <- lapply(terms, `[[`, "graph")
+  sizes <- vapply(graphs, `[[`, 1L, "size")
+  before <- cumsum(sizes) - sizes
+  ends <- function(end) as.integer(unlist(Map(`+`, lapply(graphs, `[[`, end), before)))
   weights <- as.double(unlist(lapply(terms, fair_edge_weights)))
   list(
-    graph = new_graph(max(starts), ends("from"), ends("to"), weights),
+    graph = new_graph(sum(sizes), ends("from"), ends("to"), weights),
     penalty.factor = as.double(unlist(lapply(terms, fair_node_weights)))
   )
 }
@@ -52,10 +52,10 @@ floored <- function(shares, term) {
 # exists where that does not: with a level that has no events, or more columns than rows.
 pilot_share <- 1e-3
 
-# The pilot's least difference, as a share of its largest. Dividing by zero would tie levels for good.
+# The pilot's least difference, as a share of its largest. Zero would tie levels for good.
 least_pilot_size <- 1e-4
 
-# A function that gives the model with adaptive weights, from the rows of `training` that have weight.
+# A function that gives the model its adaptive weights, from the rows that `training` weights.
 adaptive_model <- function(spec, terms) {
   wanted <- c(lambda1 = any(spec$model$penalty.factor > 0), lambda2 = has_edges(spec$model))
   lambda <- c(lambda1 = 0, lambda2 = 0)

@@ -51,7 +51,8 @@
 #' summary(fit, s = "lambda.1se")
 #' predict(fit, data.frame(feed = "soybean"))
 #'
-#' fit <- fusedreg(Surv(time, status) ~ fuse(age) + fuse(ph.ecog) + strata(sex), survival::lung, "cox")
+#' lung <- survival::lung
+#' fit <- fusedreg(Surv(time, status) ~ fuse(age) + fuse(ph.ecog) + strata(sex), lung, "cox")
 #' fit
 #' plot(fit)
 #' @export

@@ -85,7 +85,8 @@ glm_coefficients <- function(problem, x, train, offset, terms) {
   fit <- stats::glm.fit(cbind(1, as.matrix(x[train, used])), problem$y[train],
     offset = offset[train], family = problem$family
   )
-  replace(numeric(ncol(x) + 1), c(1, used + 1), ifelse(is.na(fit$coefficients), 0, fit$coefficients))
+  beta <- replace(numeric(ncol(x) + 1), c(1, used + 1), fit$coefficients)
+  replace(beta, is.na(beta), 0)
 }
 
 accuracy <- function(problem, name) {

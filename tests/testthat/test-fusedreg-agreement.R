@@ -76,7 +76,9 @@ test_that("each kind of term has the columns that lm() would give it", {
 })
 
 test_that("effects are absolute only where nothing stands in for the first level", {
-  same <- function(ours, theirs) expect_same_model(fusedreg(ours, data, lambda2 = 0), lm(theirs, data))
+  same <- function(ours, theirs) {
+    expect_same_model(fusedreg(ours, data, lambda2 = 0), lm(theirs, data))
+  }
   same(y ~ fuse(shop, by = z), y ~ shop:z)
   same(y ~ z + fuse(shop, by = z), y ~ shop:z + z)
   same(y ~ 0 + fuse(shop) + fuse(noise), y ~ 0 + shop + noise)
@@ -91,7 +93,8 @@ test_that("the penalty has the documented weights", {
   edges <- rbind(t(combn(6, 2)), cbind(7:9, 8:10))
   share <- colSums(x * data$w) / sum(data$w)
   weights <- rep(c(5 / 15, 1), c(15, 3)) * sqrt(share[edges[, 1]] + share[edges[, 2]])
-  by_hand <- fusedlasso(x, data$y, edge_graph(edges[, 1], edges[, 2], weights), 0, 40, weights = data$w)
+  graph <- edge_graph(edges[, 1], edges[, 2], weights)
+  by_hand <- fusedlasso(x, data$y, graph, 0, 40, weights = data$w)
   fit <- fusedreg(y ~ fuse(shop) + fuse(grade), data, weights = w, lambda2 = 40)
   expect_equal(fitted(fit), fitted(by_hand)[, 1])
   expect_true(nrow(fused_groups(fit)) %in% 3:9)

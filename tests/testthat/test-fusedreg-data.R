@@ -17,7 +17,9 @@ test_that("missing values leave rows out, and predict NA", {
 })
 
 test_that("empty and lone levels work, and unseen ones are named", {
-  fit <- fusedreg(y ~ fuse(shop) + fuse(grade), data, subset = shop != "a" & grade != 2, lambda2 = 1)
+  fit <- fusedreg(y ~ fuse(shop) + fuse(grade), data,
+    subset = shop != "a" & grade != 2, lambda2 = 1
+  )
   expect_false("shopa" %in% names(coef(fit)))
   expect_refused(predict(fit, data), "fuse\\(shop\\).*not seen the level \"a\"")
   for (lambda2 in c(0, 1)) {
@@ -67,13 +69,15 @@ test_that("a number takes the nearest bin, and a common value has its own", {
 })
 
 test_that("names need not be syntactic, and a dot leaves out what is fused", {
-  odd <- stats::setNames(data[c("y", "shop", "z", "age")], c("the y", "100% {shop}", "z-score", "if"))
+  odd <- data[c("y", "shop", "z", "age")]
+  names(odd) <- c("the y", "100% {shop}", "z-score", "if")
   fit <- fusedreg(`the y` ~ fuse(`100% {shop}`) + fuse(`if`, by = `z-score`) + ., odd, lambda2 = 3)
   plain <- fusedreg(y ~ fuse(shop) + fuse(age, by = z) + z, data, lambda2 = 3)
   expect_equal(predict(fit, odd), fitted(plain))
   expect_output(print(summary(fit)), "100% {shop} {", fixed = TRUE)
   expect_equal(fitted(update(fit, . ~ .)), fitted(plain))
-  expect_equal(fitted(fusedreg(y ~ . + fuse(shop), data[c("y", "shop")], lambda2 = 0)), fitted(lm(y ~ shop, data)))
+  nothing_left <- fusedreg(y ~ . + fuse(shop), data[c("y", "shop")], lambda2 = 0)
+  expect_same_model(nothing_left, lm(y ~ shop, data))
 })
 
 test_that("terms that depend on the data predict as they were fitted", {
@@ -82,7 +86,8 @@ test_that("terms that depend on the data predict as they were fitted", {
   limits <- list(age = c(0, 40, 99))
   half <- function(x) x / 2
   fit <- fusedreg(
-    y ~ poly(z, degree) + ns(exposure, 3) + cut(age, limits$age) + half(w) + fuse(scale(time), bins = 3),
+    y ~ poly(z, degree) + ns(exposure, 3) + cut(age, limits$age) + half(w) +
+      fuse(scale(time), bins = 3),
     data,
     lambda2 = 1
   )
@@ -146,5 +151,5 @@ test_that("a bad formula is refused with its cause", {
   refused(y ~ fuse(shop), "Did you mean .*`lambda2`", lambda = 1)
   refused(y ~ fuse(shop), "`foldid` has length 3", foldid = 1:3)
   expect_refused(fusedreg(y ~ fuse(shop), data, subset = age > 99), "No rows are left")
-  expect_warning(fusedreg(y ~ fuse(shop), data, lambda1 = 1, lambda2 = 1), "`lambda1` has no effect")
+  expect_warning(fusedreg(y ~ fuse(shop), data, lambda1 = 1, lambda2 = 1), "has no effect")
 })

@@ -113,7 +113,9 @@ test_that("plot() draws a panel for each term, and leaves the device as it was",
   every <- y ~ fuse(shop) + fuse(age) + fuse(grade, z, bins = 3) + fuse(noise, by = z) + fuse(m) +
     fuse(m, graph = grid_graph(c(4, 4))) + fuse(day) + fuse(factor(time)) + fuse(age, bins = 1)
   before <- par(c("mfrow", "mar", "cex"))
-  for (lambda in c(2, vast)) expect_silent(plot(fusedreg(every, data, lambda1 = lambda, lambda2 = lambda)))
+  for (lambda in c(2, vast)) {
+    expect_silent(plot(fusedreg(every, data, lambda1 = lambda, lambda2 = lambda)))
+  }
   expect_equal(panels, 18)
   expect_equal(par(c("mfrow", "mar", "cex")), before)
   expect_silent(plot(fit, which = "age", main = "Age", ylim = c(-2, 2)))
