@@ -9,20 +9,30 @@
 # Gives `layout$bare$kept`, and to each such term its `stand.in`: the multiples of the intercept, of
 # each bare column and of each term's carrier that sum to its own.
 find_aliases <- function(layout, free, blocks, rows) {
-  carriers <- vapply(blocks, Matrix::rowSums, numeric(nrow(free)), USE.NAMES = FALSE)
-  basis <- cbind(as.double(layout$intercept), free, matrix(carriers, nrow(free)))
-  basis <- informative_part(basis, rows)
+  carriers <- do.call(cbind, lapply(blocks, Matrix::rowSums))
+  basis <- informative_part(unname(cbind(as.double(layout$intercept), free, carriers)), rows)
   # A sparse term comes last: under lambda1 its constant is not free to take that of another.
-  sparse <- vapply(layout$terms, `[[`, NA, "sparse")
-  turn <- order(c(logical(1 + ncol(free)), sparse))
-  decomposition <- qr(basis[, turn, drop = FALSE])
-  independent <- seq_len(ncol(basis)) %in% turn[decomposition$pivot[seq_len(decomposition$rank)]]
+  turn <- order(c(logical(1 + ncol(free)), vapply(layout$terms, `[[`, NA, "sparse")))
+  multiples <- column_multiples(basis[, turn, drop = FALSE])[order(turn), order(turn), drop = FALSE]
+  independent <- diag(multiples) != 0
   layout$bare$kept <- independent[1 + seq_len(ncol(free))]
   for (index in which(!independent[-seq_len(1 + ncol(free))])) {
-    multiples <- qr.coef(decomposition, basis[, 1 + ncol(free) + index])[order(turn)]
-    layout$terms[[index]]$stand.in <- unname(replace(multiples, is.na(multiples), 0))
+    layout$terms[[index]]$stand.in <- multiples[, 1 + ncol(free) + index]
   }
   layout
+}
+
+# Each column of `x` as a sum of multiples of those that are independent of all before them.
+column_multiples <- function(x) {
+  decomposition <- qr(x)
+  lead <- seq_len(decomposition$rank)
+  pivot <- decomposition$pivot
+  multiples <- matrix(0, ncol(x), ncol(x))
+  if (length(lead) > 0) {
+    triangle <- qr.R(decomposition)[lead, , drop = FALSE]
+    multiples[pivot[lead], pivot] <- backsolve(triangle, triangle, length(lead))
+  }
+  multiples
 }
 
 # The rows that have weight. A Cox model sees only differences within a stratum.

@@ -48,6 +48,7 @@ bare_block <- function(bare, frame) {
   }
   attr(frame, "terms") <- bare$terms
   x <- in_term(deparse1(bare$terms), stats::model.matrix(bare$terms, frame, bare$contrasts))
+  rownames(x) <- NULL
   structure(x[, attr(x, "assign") > 0, drop = FALSE], contrasts = attr(x, "contrasts"))
 }
 
@@ -81,14 +82,16 @@ bind_blocks <- function(bare, blocks) {
   blocks <- c(list(bare), blocks)
   widths <- vapply(blocks, ncol, 1L)
   sparse <- vapply(blocks, isS4, NA)
-  x <- if (2 * sum(widths[sparse]) > sum(widths)) {
-    blocks[!sparse] <- lapply(blocks[!sparse], as_general_sparse, "x")
-    Reduce(methods::cbind2, blocks)
-  } else {
-    do.call(cbind, lapply(blocks, as.matrix))
+  if (2 * sum(widths[sparse]) <= sum(widths)) {
+    return(unname(do.call(cbind, lapply(blocks, as.matrix))))
   }
-  dimnames(x) <- list(NULL, NULL)
-  x
+  blocks[!sparse] <- lapply(blocks[!sparse], as_general_sparse, "x")
+  # cbind() would copy the growing matrix once for each block.
+  joined <- function(part) unlist(lapply(blocks, part))
+  methods::new("dgCMatrix",
+    i = joined(function(block) block@i), x = joined(function(block) block@x),
+    p = c(0L, cumsum(joined(function(block) diff(block@p)))), Dim = c(nrow(bare), sum(widths))
+  )
 }
 
 place_terms <- function(layout) {
