@@ -59,7 +59,9 @@ level_nodes <- function(values, graph) {
 }
 
 name_nodes_for_levels <- function(graph, levels, in_order) {
-  if (!is.null(graph$nodes)) {
+  # spdep numbers the regions that it has no names for.
+  merely_numbered <- isTRUE(graph$numbered) && !any(levels %in% graph$nodes)
+  if (!is.null(graph$nodes) && !merely_numbered) {
     return(graph)
   }
   indices <- as.character(seq_len(graph$size))
