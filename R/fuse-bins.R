@@ -64,7 +64,7 @@ distinct_text <- function(numbers, like) {
     return(format(structure(numbers, class = oldClass(like), tzone = attr(like, "tzone"))))
   }
   for (digits in (if (all(signif(numbers, 6) == numbers)) 6 else 4):17) {
-    text <- vapply(numbers, format, "", digits = digits, scientific = 5)
+    text <- mapply(format, numbers, digits = digits, scientific = ifelse(abs(numbers) < 1, 1, 5))
     if (!anyDuplicated(text[!duplicated(numbers)])) break
   }
   text

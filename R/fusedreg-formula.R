@@ -6,7 +6,7 @@
 read_formula <- function(formula, data) {
   env <- environment(formula)
   formula <- expand_dot(formula, data)
-  terms <- in_term(deparse1(formula), stats::terms(formula))
+  terms <- in_term(deparse1(formula), stats::terms(formula, keep.order = TRUE))
   variables <- as.list(attr(terms, "variables"))[-1]
   uses <- attr(terms, "factors") > 0
   members <- lapply(seq_along(labels(terms)), function(term) variables[uses[, term]])
@@ -79,7 +79,7 @@ term_role <- function(variables, label) {
 
 bare_terms <- function(terms, intercept) {
   formula <- call("~", joined_by(c(list(as.double(intercept)), terms), "+"))
-  stats::terms(eval(formula, baseenv()), keep.order = TRUE)
+  stats::terms(eval(formula, baseenv()))
 }
 
 # The call goes to our fuse(), whether or not the package is attached.

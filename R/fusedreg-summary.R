@@ -66,7 +66,11 @@ all_groups <- function(terms, values) {
 print.fusedreg <- function(x, s = "lambda.min", ...) {
   summary <- summary(x, s)
   names <- format(names(summary$outcomes))
-  writeLines(c(summary$description, sprintf("  %s  %s", names, summary$outcomes)))
+  bare <- labels(x$layout$bare$terms)
+  writeLines(c(
+    summary$description, sprintf("  %s  %s", names, summary$outcomes),
+    if (length(bare) > 0) strwrap(paste("Not penalised:", toString(bare)), indent = 2, exdent = 4)
+  ))
   invisible(x)
 }
 

@@ -81,6 +81,7 @@ test_that("effects are absolute only where nothing stands in for the first level
   }
   same(y ~ fuse(shop, by = z), y ~ shop:z)
   same(y ~ z + fuse(shop, by = z), y ~ shop:z + z)
+  same(y ~ site:z + fuse(shop) + z, y ~ site:z + shop + z)
   same(y ~ 0 + fuse(shop) + fuse(noise), y ~ 0 + shop + noise)
   same(y ~ 0 + site + fuse(shop), y ~ 0 + site + shop)
   same(y ~ z + I(2 * z) + fuse(shop), y ~ z + I(2 * z) + shop)
