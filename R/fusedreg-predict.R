@@ -90,6 +90,7 @@ residuals.fusedreg <- function(object, type = NULL, s = "lambda.min", ...) {
 generics::augment
 
 #' @rdname predict.fusedreg
+#' @method augment fusedreg
 #' @export
 augment.fusedreg <- function(x, data = NULL, newdata = NULL, type.predict = "link",
                              type.residuals = NULL, s = "lambda.min", ...) {
