@@ -22,6 +22,35 @@ new_fusedreg <- function(result, model, formula, frame, call) {
   )
 }
 
+# The matrix functions' advice on a missing optimum names arguments that fusedreg() does not have.
+warn_about_fusedreg <- function(object, x) {
+  fit <- point_of(object, "lambda.min")
+  cv <- object[["cv"]]
+  if (fit$path$status == "unbounded") {
+    caution(
+      paste(
+        "There is no finite optimum: %s, probably by `%s`. Its effect is where the solver stopped.",
+        "A positive penalty bounds a term in fuse(), except between parts that no edge joins."
+      ),
+      family_of(fit$model)$unbounded, widest_effect(object$layout, fit, x)
+    )
+  } else if (is.null(cv)) {
+    warn_unconverged(fit)
+  } else {
+    cv$fit <- take_points(cv$fit, which(cv$fit$path$status != "unbounded"))
+    warn_about_search(cv)
+  }
+}
+
+# The bare column or fused term that spreads the linear predictor most.
+widest_effect <- function(layout, fit, x) {
+  beta <- penalized_values(fit)
+  columns <- c(seq_len(sum(layout$bare$kept)), lapply(layout$terms, `[[`, "columns"))
+  spread <- function(columns) diff(range(as.vector(x[, columns, drop = FALSE] %*% beta[columns])))
+  names <- c(layout$bare$names[layout$bare$kept], vapply(layout$terms, `[[`, "", "label"))
+  names[which.max(vapply(columns, spread, 1))]
+}
+
 # The fit on the design, at the one point `s`.
 point_of <- function(object, s) {
   check_format(object, "fit")

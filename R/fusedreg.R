@@ -60,10 +60,11 @@ fusedreg <- function(formula, data, family = "gaussian", ..., weights, subset, n
                      lambda1 = NULL, lambda2 = NULL, adaptive = FALSE, relax = TRUE, nfolds = 10,
                      foldid = NULL, type.measure = "deviance", control = fusedlasso.control()) {
   call <- match.call()
+  caller <- parent.frame()
   family <- check_family(family)
   check_passed_on(family, ...)
   relax <- check_flag(relax, "relax")
-  formula <- check_formula(if (!missing(formula)) formula, parent.frame())
+  formula <- check_formula(if (!missing(formula)) formula, caller)
   data <- if (!missing(data)) check_data(data)
   parts <- read_formula(formula, data)
   frame <- read_frame(parts, data, call, if (!missing(na.action)) list(na.action = na.action))
@@ -74,18 +75,19 @@ fusedreg <- function(formula, data, family = "gaussian", ..., weights, subset, n
     fold_model <- adaptive_model(model$spec, model$layout$terms)
     model$spec$model <- fold_model(model$spec)
   }
-  result <- if (all(lengths(model$spec$grid[c("lambda1", "lambda2")]) == 1)) {
-    list(fit = fit_grid(model$spec))
+  spec <- model$spec
+  result <- if (all(lengths(spec$grid[c("lambda1", "lambda2")]) == 1)) {
+    list(fit = new_fit(spec, solve_grid(spec, spec$grid)))
   } else {
-    given <- in_term("foldid", eval(call$foldid, data, parent.frame()))
-    cv <- cross_validate(
-      model$spec, folds_of_frame(given, frame, parts$rows), nfolds, type.measure,
-      search = "adaptive", relax = relax, fold_model = fold_model
-    )
-    warn_about_search(cv)
-    list(cv = cv)
+    foldid <- in_term("foldid", eval(call$foldid, data, caller))
+    foldid <- folds_of_frame(foldid, frame, parts$rows)
+    list(cv = cross_validate(spec, foldid, nfolds, type.measure, "adaptive", relax,
+      fold_model = fold_model
+    ))
   }
-  new_fusedreg(result, model, parts$formula, frame, call)
+  fit <- new_fusedreg(result, model, parts$formula, frame, call)
+  warn_about_fusedreg(fit, spec$data$x)
+  fit
 }
 
 check_passed_on <- function(family, ...) {

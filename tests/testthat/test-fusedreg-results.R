@@ -88,6 +88,17 @@ test_that("a level may be missing from a fold, and folds may describe all the da
   expect_equal(coef(update(fit, foldid = folds[-2])), coef(fit))
 })
 
+test_that("a level with no events is bounded by fuse(), and otherwise named", {
+  data$count[data$noise == "v"] <- 0
+  expect_lt(certify(fusedreg(count ~ fuse(noise) + z, data, poisson(), foldid = folds)), 1e-9)
+  expect_warning(
+    fusedreg(count ~ noise + fuse(shop), data, poisson(), foldid = folds),
+    "no finite optimum.*`noisev`",
+    class = "fusedpath_warning"
+  )
+  expect_warning(fusedreg(count ~ fuse(noise) + z, data, poisson(), lambda2 = 0), "`fuse\\(noise")
+})
+
 test_that("a matrix tunes both penalties, and its columns are matched by name", {
   withr::local_seed(1)
   wide <- data.frame(row = 1:60)
