@@ -13,6 +13,8 @@
 #' or of the shrinkage. `certify()` is of the penalised point, before any blend.
 #'
 #' @inheritParams summary.fusedreg
+#' @param gamma Number from 0 to 1, in place of the tuned blend: 1 is the penalised fit, and 0 the
+#'   unpenalised refit of its groups.
 #' @param formula. Formula: the changes, as in [stats::update.formula()].
 #' @param evaluate Logical. Whether to fit, or only to return the new call.
 #' @param ... For `update()`, named arguments of [fusedreg()]. Otherwise unused.
@@ -31,10 +33,10 @@ NULL
 
 #' @rdname fusedreg-methods
 #' @export
-coef.fusedreg <- function(object, s = "lambda.min", ...) {
+coef.fusedreg <- function(object, s = "lambda.min", ..., gamma = NULL) {
   check_dots_empty(...)
   layout <- object$layout
-  effects <- point_effects(layout, point_of(object, s))
+  effects <- point_effects(layout, point_of(object, s, gamma))
   fused <- Map(stats::setNames, effects$fused, lapply(layout$terms, coefficient_names))
   all <- c(unpenalized_coefficients(layout, effects), unlist(fused))
   stats::setNames(all, make.unique(names(all)))

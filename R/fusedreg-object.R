@@ -51,11 +51,15 @@ widest_effect <- function(layout, fit, x) {
   names[which.max(vapply(columns, spread, 1))]
 }
 
-# The fit on the design, at the one point `s`.
-point_of <- function(object, s) {
+# The fit on the design, at the one point `s`. `gamma` overrules the blend that was tuned.
+point_of <- function(object, s, gamma = NULL) {
   check_format(object, "fit")
   s <- check_choice(s, "s", c("lambda.min", "lambda.1se"))
-  fit <- if (is.null(object[["cv"]])) check_fit(object[["fit"]]) else chosen_fit(object$cv, s)
+  fit <- if (is.null(object[["cv"]])) {
+    relax_points(check_fit(object[["fit"]]), if (is.null(gamma)) 1 else gamma)
+  } else {
+    chosen_fit(object$cv, s, gamma)
+  }
   if (!isTRUE(tryCatch(layout_agrees(object$layout, fit), error = function(error) FALSE))) {
     fail("This fit is damaged: its terms and its coefficients do not agree. Fit it again.")
   }

@@ -28,8 +28,7 @@ plot.fusedreg <- function(x, type = c("effects", "cv"), s = "lambda.min", which 
   fit <- point_of(x, s)
   if (check_choice(type, "type", c("effects", "cv")) == "cv") {
     if (is.null(x[["cv"]])) fail("The fit is at one point, so it has no cross-validation to plot.")
-    both <- all(lengths(lapply(x$cv$path[c("lambda1", "lambda2")], unique)) > 1)
-    plot(x$cv, c(if (both) "surface", "curve"), ...)
+    plot(x$cv, ...)
     return(invisible(x))
   }
   shown <- chosen_terms(x$layout$terms, which)

@@ -14,7 +14,7 @@
 #'   `predict()` has `"link"`, `"response"`, `"class"` and `"risk"`.
 #' @param data Data frame of the rows that were fitted, to which `augment()` adds columns. The
 #'   default is the model frame.
-#' @inheritParams summary.fusedreg
+#' @inheritParams fusedreg-methods
 #' @param ... Must be empty.
 #' @return A vector with an element for each row. `fitted()` gives means, or for Cox the linear
 #'   predictor. `augment()` gives a data frame with `.fitted`, and for the fit's own rows `.resid`.
@@ -27,13 +27,12 @@
 #' head(augment(fit))
 #' @export
 predict.fusedreg <- function(object, newdata = NULL, type = c("link", "response", "class", "risk"),
-                             s = "lambda.min", ...) {
+                             s = "lambda.min", ..., gamma = NULL) {
   check_dots_empty(...)
-  predict_rows(object, newdata, type, s, parent.frame())
+  predict_rows(object, newdata, type, point_of(object, s, gamma), parent.frame())
 }
 
-predict_rows <- function(object, newdata, type, s, env) {
-  fit <- point_of(object, s)
+predict_rows <- function(object, newdata, type, fit, env) {
   type <- check_choice(type, "type", c("link", "response", "class", "risk"))
   needed <- c(class = "logistic", risk = "cox")[type]
   if (!is.na(needed) && needed != fit$model$family) {
@@ -74,8 +73,8 @@ for_own_rows <- function(object, values) {
 #' @export
 fitted.fusedreg <- function(object, s = "lambda.min", ...) {
   check_dots_empty(...)
-  cox <- point_of(object, s)$model$family == "cox"
-  predict_rows(object, NULL, if (cox) "link" else "response", s)
+  fit <- point_of(object, s)
+  predict_rows(object, NULL, if (fit$model$family == "cox") "link" else "response", fit)
 }
 
 #' @rdname predict.fusedreg
@@ -95,14 +94,15 @@ generics::augment
 augment.fusedreg <- function(x, data = NULL, newdata = NULL, type.predict = "link",
                              type.residuals = NULL, s = "lambda.min", ...) {
   check_dots_empty(...)
+  fit <- point_of(x, s)
   if (!is.null(newdata)) {
-    newdata$.fitted <- unname(predict_rows(x, newdata, type.predict, s, parent.frame()))
+    newdata$.fitted <- unname(predict_rows(x, newdata, type.predict, fit, parent.frame()))
     return(newdata)
   }
   omitted <- x$na.action
   whole <- length(omitted) > 0 && NROW(data) == NROW(x$model) + length(omitted)
   x$na.action <- if (whole) structure(omitted, class = "exclude")
-  fitted <- unname(predict_rows(x, NULL, type.predict, s))
+  fitted <- unname(predict_rows(x, NULL, type.predict, fit))
   if (is.null(data)) data <- x$model
   if (!is.data.frame(data) || nrow(data) != length(fitted)) {
     fail("`data` must be a data frame of the %d rows fitted. Or use `newdata`.", length(fitted))

@@ -96,7 +96,7 @@ describe_tuning <- function(cv, sparse) {
   shown <- intersect(c(if (sparse) "lambda1", "lambda2", "gamma", "cvm", "cvsd"), names(choices))
   folds <- length(unique(cv$foldid))
   c(
-    "", sprintf("%s by %d-fold cross-validation:", measures[[cv$type.measure]]$label, folds),
+    "", sprintf("%s by %d-fold cross-validation:", measure_labels[[cv$type.measure]], folds),
     utils::capture.output(print(data.frame(choices[shown], row.names = choices$s), digits = 4))
   )
 }

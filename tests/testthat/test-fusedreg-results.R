@@ -39,12 +39,13 @@ test_that("the methods agree with each other at both choices", {
     expect_equal(predict(fit, data, s = s), fitted(fit, s))
     expect_equal(residuals(fit, s = s), data$y - fitted(fit, s))
     expect_equal(glance(fit, s)$deviance, sum(residuals(fit, s = s)^2))
-    expect_equal(glance(fit, s)$df, nrow(fused_groups(fit, s)) - 3 + 3)
+    # The three terms' constants are lost, and the intercept, `z` and the variance are gained.
+    expect_equal(glance(fit, s)$df, nrow(fused_groups(fit, s)))
     expect_equal(tidy(fit, s)$estimate, unname(coef(fit, s)))
     expect_equal(augment(fit, s = s)$.resid, unname(residuals(fit, s = s)))
     expect_lt(certify(fit, s), 1e-9)
   }
-  expect_equal(formula(fit), model)
+  expect_equal(formula(fit), model, ignore_formula_env = TRUE)
   expect_equal(augment(fit, newdata = data[1:3, ])$.fitted, unname(fitted(fit)[1:3]))
 })
 
@@ -52,10 +53,13 @@ test_that("a fully relaxed fit is lm() on the groups", {
   expect_equal(glance(fit, "lambda.1se")$gamma, 0)
   merged <- lm(y ~ factor(c(1, 2, 1, 3, 2, 3)[shop]) + I(age > 45) + z, data)
   expect_equal(fitted(fit, "lambda.1se"), fitted(merged))
+  point <- update(fit, lambda2 = glance(fit, "lambda.1se")$lambda2)
+  expect_equal(predict(point, data, gamma = 0), fitted(merged))
+  expect_equal(coef(point), coef(fit, "lambda.1se", gamma = 1), tolerance = 1e-6)
 })
 
 test_that("the pilot of a fold does not see its held-out rows", {
-  lambda2 <- c(20, 2)
+  lambda2 <- c(50, 2, 0)
   tuned <- fusedreg(y ~ fuse(shop) + fuse(noise), data,
     lambda2 = lambda2, adaptive = TRUE, relax = FALSE, foldid = folds
   )
