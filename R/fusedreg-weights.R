@@ -56,18 +56,17 @@ pilot_share <- 1e-3
 least_pilot_size <- 1e-4
 
 # A function that gives the model its adaptive weights, from the rows that `training` weights.
-adaptive_model <- function(spec, terms) {
-  wanted <- c(lambda1 = any(spec$model$penalty.factor > 0), lambda2 = has_edges(spec$model))
-  lambda <- c(lambda1 = 0, lambda2 = 0)
-  lambda[wanted] <- pilot_share * find_limits(spec, wanted)$top
+adaptive_model <- function(fair, terms) {
+  wanted <- c(lambda1 = any(fair$penalty.factor > 0), lambda2 = has_edges(fair))
   units <- unlist(lapply(terms, function(term) rep(term$unit, term$graph$size)))
   function(training) {
-    share <- sum(training$data$weights) / sum(spec$data$weights)
-    training$model <- spec$model
+    training$model <- fair
     training$control$progress <- FALSE
-    grid <- c(as.list(share * lambda), max.nonzero = Inf, saturate = FALSE)
+    lambda <- c(lambda1 = 0, lambda2 = 0)
+    lambda[wanted] <- pilot_share * find_limits(training, wanted)$top
+    grid <- c(as.list(lambda), max.nonzero = Inf, saturate = FALSE)
     pilot <- new_fit(training, solve_grid(training, grid))
-    divide_weights(spec$model, units * penalized_values(pilot)[spec$model$penalized])
+    divide_weights(fair, units * penalized_values(pilot)[fair$penalized])
   }
 }
 

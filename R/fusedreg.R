@@ -72,7 +72,7 @@ fusedreg <- function(formula, data, family = "gaussian", ..., weights, subset, n
   model$layout$recipes <- variable_recipes(frame, data, parts$rows)
   fold_model <- NULL
   if (check_flag(adaptive, "adaptive") && length(parts$fused) > 0) {
-    fold_model <- adaptive_model(model$spec, model$layout$terms)
+    fold_model <- adaptive_model(model$spec$model, model$layout$terms)
     model$spec$model <- fold_model(model$spec)
   }
   spec <- model$spec

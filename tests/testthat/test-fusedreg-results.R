@@ -59,9 +59,12 @@ test_that("a fully relaxed fit is lm() on the groups", {
 })
 
 test_that("the pilot of a fold does not see its held-out rows", {
-  lambda2 <- c(50, 2, 0)
-  tuned <- fusedreg(y ~ fuse(shop) + fuse(noise), data,
-    lambda2 = lambda2, adaptive = TRUE, relax = FALSE, foldid = folds
+  # Every fold has the same share of each level, and so the same fair weights.
+  data <- data[order(data$shop), ]
+  data <- data[sequence(tabulate(data$shop)) <= 50, ]
+  folds <- rep_len(1:5, 300)
+  tuned <- fusedreg(y ~ fuse(shop) + I(age > 45) + z, data,
+    lambda2 = c(200, 20, 1, 0), adaptive = TRUE, relax = FALSE, foldid = folds
   )
   errors <- vapply(tuned$cv$path$lambda2, function(lambda) {
     mean(unlist(lapply(1:5, function(fold) {
@@ -69,7 +72,7 @@ test_that("the pilot of a fold does not see its held-out rows", {
       (data$y - predict(without, data))[folds == fold]^2
     })))
   }, 1)
-  expect_equal(tuned$cv$path$cvm, errors, tolerance = 1e-4)
+  expect_equal(tuned$cv$path$cvm, errors)
 })
 
 test_that("tuning does not depend on units or on the order of levels", {
