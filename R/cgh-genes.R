@@ -84,9 +84,7 @@ is_gene_file <- function(text, cohort) {
 
 # The probes of the `wanted` genes, or of all. A probe may name several: "CDKN2A,CDKN2B".
 named_parts <- function(probes, wanted) {
-  # CNVkit's names for bins that are in no gene.
-  placeholders <- c(NA, "", "-", ".", "Antitarget", "Background", "CGH")
-  rows <- which(!probes[["gene"]] %in% placeholders)
+  rows <- which(names_a_gene(probes[["gene"]]))
   if (length(rows) == 0) {
     fail("`x` names no genes. Give their places as `genes`: a data frame, BED file or GRanges.")
   }
@@ -95,12 +93,17 @@ named_parts <- function(probes, wanted) {
   names <- strsplit(as.character(parts$gene), " *[,;] *")
   parts <- take_rows(parts, rep(seq_along(names), lengths(names)))
   parts$gene <- unlist(names)
-  parts <- take_rows(parts, !parts$gene %in% placeholders)
+  parts <- take_rows(parts, names_a_gene(parts$gene))
   if (is.null(wanted)) {
     return(parts)
   }
   check_gene_names(check_text(wanted, "genes"), unique(parts$gene))
   take_rows(parts, order(match(parts$gene, wanted), na.last = NA))
+}
+
+# CNVkit has these names for bins that are in no gene.
+names_a_gene <- function(labels) {
+  !labels %in% c(NA, "", "-", ".", "Antitarget", "Background", "CGH")
 }
 
 check_gene_names <- function(wanted, known) {

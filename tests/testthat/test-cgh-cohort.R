@@ -1,0 +1,62 @@
+segments <- three_seg_samples()
+
+test_that("segments from a file are called by their level", {
+  genes <- data.frame(gene = c("G", "H"), chromosome = 1:2, start = c(160, 5), end = c(170, 9))
+  found <- cgh_genes(segments, genes)
+  expect_equal(found$mean, c(1.5, -2, 0.1, -0.4, 0.3, 0))
+  expect_equal(found$state, c("amplification", "deep loss", "neutral", "loss", "gain", "neutral"))
+  found <- cgh_genes(segments, genes, min.change = 0.35, amplification = 2, deep.loss = -0.4)
+  expect_equal(found$state, c("gain", "deep loss", "neutral", "deep loss", "neutral", "neutral"))
+})
+
+test_that("the frequency plot counts each sample once", {
+  gained <- function(x, ...) {
+    outline <- plot_steps(plot(x, chromosome = 1, ...), "C_polygon")[[1]]
+    approx(outline[[1]], outline[[2]], c(50, 130, 180), ties = "ordered")$y
+  }
+  expect_equal(gained(segments), c(2, 3, 2) * 100 / 3)
+  expect_equal(gained(rbind(segments, segments)), c(2, 3, 2) * 100 / 3)
+  expect_equal(gained(segments, min.change = 1), c(0, 1, 1) * 100 / 3)
+  expect_equal(gained(segments, sample = c("a", "b")), c(50, 100, 50))
+})
+
+test_that("the heatmap has a row for each sample, in the colours of its levels", {
+  show <- function() plot(segments, c("b", "a"), 2, "heatmap", zlim = c(-2, 2))
+  expect_equal(axis_labels(show(), 2), c(b = 1.5, a = 0.5))
+  cells <- plot_steps(show(), "C_rect")[[2]]
+  expect_equal(unname(cells[1:4]), list(c(1, 1), c(1, 0), c(50, 50), c(2, 1)))
+  expect_equal(cells$col, colour_scale(2, signed = TRUE)$colours[c(41, 1)])
+})
+
+test_that("one sample is drawn as a profile, and other columns as any data frame", {
+  lines <- plot_steps(plot(segments, "a", 1), "C_segments")[[1]]
+  expect_equal(unname(lines[1:3]), list(c(1, 111), c(0, 1.5), c(100, 200)))
+  points <- plot_steps(plot(segments[c("start", "mean")]), "C_plotXY")[[1]][[1]]
+  expect_equal(points$y, segments$mean)
+  expect_refusal(plot(segments, "d"), "`sample` must be one of")
+  expect_refusal(plot(segments[0, ]), "no segment")
+})
+
+test_that("a design from segments has a column for each region between breakpoints", {
+  design <- expect_silent(cgh_design(segments, floor = -1))
+  expect_equal(design$probes, data.frame(
+    chromosome = rep(c("chr1", "chr2"), c(3, 1)),
+    start = c(1, 111, 151, 1), end = c(100, 150, 200, 50)
+  ))
+  expect_equal(unname(design$x), rbind(
+    c(0, 1.5, 1.5, -1), c(0.5, 0.5, 0.1, -0.4), c(0.3, 0.3, 0.3, 0)
+  ))
+  expect_equal(rownames(design$x), c("a", "b", "c"))
+  expect_equal(as.data.frame(design$graph)$from, 1:2)
+})
+
+test_that("a sample's gap is interpolated, unless the file lists only changes", {
+  expect_message(design <- cgh_design(segments[-5, ]), "Interpolated 1 value")
+  expect_equal(unname(design$x["b", ]), c(0.5, 0.5, 0.5, -0.4))
+  changes <- data.frame(
+    sample = c("a", "b"), chromosome = 1, start = c(1, 901), end = c(100, 1000), probes = NA,
+    mean = c(1, -1)
+  )
+  expect_warning(design <- cgh_design(changes), "only changes", class = "fusedpath_warning")
+  expect_equal(unname(design$x), diag(c(1, -1)))
+})
