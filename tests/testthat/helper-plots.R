@@ -13,15 +13,3 @@ axis_labels <- function(code, side) {
   step <- Filter(labelled, plot_steps(code, "C_axis"))[[1]]
   stats::setNames(step[[2]], step[[3]])
 }
-
-# Three samples as a .seg file gives them. Sample c spells its chromosome otherwise.
-three_seg_samples <- function() {
-  file <- withr::local_tempfile(fileext = ".seg")
-  writeLines(c(
-    "ID\tchrom\tloc.start\tloc.end\tnum.mark\tseg.mean",
-    "a\tchr1\t1\t100\t10\t0", "a\tchr1\t111\t200\t9\t1.5", "a\tchr2\t1\t50\t5\t-2",
-    "b\tchr1\t1\t150\t15\t0.5", "b\tchr1\t151\t200\t5\t0.1", "b\tchr2\t1\t50\t5\t-0.4",
-    "c\t1\t1\t200\t20\t0.3", "c\t2\t1\t50\t5\t0"
-  ), file)
-  suppressMessages(read_seg(file))
-}

@@ -1,4 +1,10 @@
-segments <- three_seg_samples()
+# Sample c spells its chromosomes otherwise.
+segments <- with_content(c(
+  "ID\tchrom\tloc.start\tloc.end\tnum.mark\tseg.mean",
+  "a\tchr1\t1\t100\t10\t0", "a\tchr1\t111\t200\t9\t1.5", "a\tchr2\t1\t50\t5\t-2",
+  "b\tchr1\t1\t150\t15\t0.5", "b\tchr1\t151\t200\t5\t0.1", "b\tchr2\t1\t50\t5\t-0.4",
+  "c\t1\t1\t200\t20\t0.3", "c\t2\t1\t50\t5\t0"
+), function(file) suppressMessages(read_seg(file)), "cohort.seg")
 
 test_that("segments from a file are called by their level", {
   genes <- data.frame(gene = c("G", "H"), chromosome = 1:2, start = c(160, 5), end = c(170, 9))

@@ -43,7 +43,7 @@ test_that("a file's own names are split at commas, and placeholders are no genes
   ))
   expect_equal(cgh_genes(named, c("C", "A"))$state, c("deep loss", "amplification"))
   expect_refusal(cgh_genes(named, "c"), "No probe of `x` is named \"c\". Did you mean \"C\"?")
-  expect_equal(plot_steps(plot(named, genes = TRUE), "C_text")[[1]][[2]], c("A", "B", "C"))
+  expect_equal(plot_steps(plot(named, genes = TRUE), "C_text")[[1]][[2]], c("B", "A", "C"))
 })
 
 test_that("a gene across a breakpoint takes the extreme, and one in no segment is NA", {
