@@ -18,8 +18,9 @@ draw_frequency <- function(cohort, axis, ...) {
   draw_legend(c("Gain", "Loss"), fill = call_colours()[c("gain", "loss")], border = NA)
 }
 
-# The outline of the number of samples whose sorted segments cover each place.
+# The outline of the number of samples whose segments cover each place.
 coverage_steps <- function(segments) {
+  segments <- take_rows(segments, order(segments$start))
   # Where a sample's segments overlap, it counts once.
   furthest_before <- function(end) c(-Inf, cummax(end))[seq_along(end)]
   start <- pmax(segments$start, stats::ave(segments$end, segments$sample, FUN = furthest_before))

@@ -24,6 +24,8 @@ test_that("the frequency plot counts each sample once", {
   expect_equal(gained(rbind(segments, segments)), c(2, 3, 2) * 100 / 3)
   expect_equal(gained(segments, min.change = 1), c(0, 1, 1) * 100 / 3)
   expect_equal(gained(segments, sample = c("a", "b")), c(50, 100, 50))
+  both <- plot_steps(plot(segments, chromosome = 2:1, min.change = 0.05), "C_polygon")
+  expect_equal(lapply(both, function(one) range(one[[2]])), list(c(0, 100), c(-200 / 3, 0)))
 })
 
 test_that("the heatmap has a row for each sample, in the colours of its levels", {
@@ -54,6 +56,16 @@ test_that("a design from segments has a column for each region between breakpoin
   ))
   expect_equal(rownames(design$x), c("a", "b", "c"))
   expect_equal(as.data.frame(design$graph)$from, 1:2)
+})
+
+test_that("segments written to a file give the design that their probes do", {
+  levels <- withr::with_seed(1, replicate(6, rep(rnorm(10), rmultinom(1, 490, rep(1, 10)) + 1)))
+  result <- segment_cgh(as_cgh(levels, rep(1:2, each = 250), 1:500 * 10))
+  file <- write_seg(result, withr::local_tempfile(fileext = ".seg"))
+  regions <- cgh_design(suppressMessages(read_seg(file)))
+  holder <- findInterval(1:500 * 10, regions$probes$start)
+  expect_equal(unname(regions$x[, holder]), unname(cgh_design(result)$x), tolerance = 1e-5)
+  expect_setequal(holder, seq_len(ncol(regions$x)))
 })
 
 test_that("a sample's gap is interpolated, unless the file lists only changes", {
