@@ -20,12 +20,12 @@
 #'   Intervals with one name and chromosome, such as exons, are one gene. `"chr17"` matches `"17"`,
 #'   and X matches 23 where human chromosomes are numbered. The genome build must be that of `x`.
 #' @param ... Must be empty.
-#' @param min.change,amplification,deep.loss Numbers that call a data frame of segments, which has
-#'   no test. A mean at least `min.change` from 0 is a gain or a loss (0.2 by default). The others
-#'   are as in [segment_cgh()].
+#' @param min.change,amplification,deep.loss Numbers that call a data frame of segments, unless it
+#'   has `q`, `call` and `state` already. A mean at least `min.change` from 0 is a gain or a loss
+#'   (0.2 by default). The others are as in [segment_cgh()].
 #' @return A data frame with a row for each `sample` and `gene`: the gene's `chromosome`, `start`,
-#'   `end` and number of usable `probes`, and its segment's `mean`, `q`, `call` and `state`. For a
-#'   data frame of segments, `probes` and `q` are `NA`.
+#'   `end` and number of usable `probes`, and its segment's `mean`, `q`, `call` and `state`. For
+#'   segments from a file, `probes` and `q` are `NA`.
 #' @seealso [plot.cgh_segmentation()] labels genes.
 #' @examples
 #' set.seed(1)
@@ -46,7 +46,7 @@ cgh_genes <- function(x, genes = NULL, ..., min.change = NULL, amplification = N
   table <- gene_table(cohort, gene_parts(cohort, genes))
   report_genes(table, table$mixed, "Took the most extreme segment of %s, across a breakpoint: %s.")
   report_genes(table, is.na(table$call), "No segment covers %s: %s.")
-  table[names(table) != "mixed"]
+  table[!names(table) %in% c("segment", "mixed")]
 }
 
 report_genes <- function(table, rows, format) {
@@ -122,7 +122,8 @@ check_gene_names <- function(wanted, known) {
   }
 }
 
-# The result of cgh_genes(), and whether a gene's segments are of `mixed` states.
+# The result of cgh_genes(), with the row of each gene's `segment`, and whether it also lies in
+# others, of `mixed` states.
 gene_table <- function(cohort, parts) {
   genes <- gene_spans(parts)
   size <- nrow(genes$spans)
@@ -150,7 +151,7 @@ gene_table <- function(cohort, parts) {
     list(sample = rep(cohort$samples, each = size)),
     lapply(genes$spans, rep, length(cohort$samples)),
     list(probes = probes), take_rows(segments[c("mean", "q", "call", "state")], chosen),
-    list(mixed = seq_len(cells) %in% found$cell[differs])
+    list(segment = chosen, mixed = seq_len(cells) %in% found$cell[differs])
   ))
 }
 

@@ -66,8 +66,8 @@ short_labels <- function(axis) {
 
 gene_cex <- 0.7
 
-# The genes to label, the most changed first, and where each is `at`. `genes = TRUE` offers all that
-# are called, of which `most` are labelled.
+# The genes to label, the most changed first, and where each is `at`. `genes = TRUE` takes those of
+# focal changes: along a whole arm, no gene stands out.
 genes_on_axis <- function(cohort, genes, axis) {
   if (is.null(genes) || isFALSE(genes)) {
     return(NULL)
@@ -75,11 +75,14 @@ genes_on_axis <- function(cohort, genes, axis) {
   parts <- gene_parts(cohort, if (!isTRUE(genes)) genes)
   table <- gene_table(cohort[c("samples", "segments")], parts)
   called <- table$call %in% c("gain", "loss")
+  span <- cohort$segments$end - cohort$segments$start
+  if (isTRUE(genes)) called <- called & span[table$segment] < 1e7
   spans <- gene_spans(parts)$spans
   spans$change <- rowSums(matrix(ifelse(called, abs(table$mean), 0), nrow(spans)))
   spans <- along_axis(take_rows(spans, order(-spans$change)), axis)
   if (isTRUE(genes)) spans <- take_rows(spans, spans$change > 0)
-  list(gene = spans$gene, at = (spans$start + spans$end) / 2, most = if (isTRUE(genes)) 20 else Inf)
+  if (nrow(spans) == 0) inform("There is no gene to label on these chromosomes.")
+  list(gene = spans$gene, at = (spans$start + spans$end) / 2)
 }
 
 # The share of the plot's height that upright labels and their pointers take.
@@ -98,11 +101,11 @@ draw_gene_labels <- function(genes, headroom) {
   area <- graphics::par("usr")
   width <- graphics::xinch(0.85 * gene_cex * graphics::par("csi"))
   inside <- which(genes$at >= area[1] & genes$at <= area[2])
-  room <- max(floor(diff(area[1:2]) / width) - 1, 1)
-  if (genes$most == Inf && length(inside) > room) {
+  room <- min(max(floor(diff(area[1:2]) / width) - 1, 1), 40)
+  if (length(inside) > room) {
     inform("Labelled the %.0f most changed of %s.", room, counted(length(inside), "gene"))
   }
-  shown <- utils::head(inside, min(room, genes$most))
+  shown <- utils::head(inside, room)
   if (length(shown) == 0) {
     return()
   }

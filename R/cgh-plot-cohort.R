@@ -34,7 +34,8 @@ coverage_steps <- function(segments) {
 draw_heatmap <- function(cohort, axis, zlim = c(-1.5, 1.5), ...) {
   scale <- colour_scale(check_numbers(zlim, "zlim", 2, "end of the scale"), signed = TRUE)
   count <- length(cohort$samples)
-  names <- room_for_names(cohort$samples, 2)
+  named <- count <= 150
+  names <- room_for_names(if (named) cohort$samples else " ", 2)
   old <- graphics::par(mar = pmax(names$mar, c(0, 0, 0, 6.5)))
   on.exit(graphics::par(old))
   main <- paste("Copy number in", counted(count, "sample"))
@@ -51,8 +52,8 @@ draw_heatmap <- function(cohort, axis, zlim = c(-1.5, 1.5), ...) {
   graphics::rect(segments$start, top - 1, segments$end, top,
     col = colours, border = colours, lwd = min(1, 50 / count)
   )
-  graphics::segments(axis$from[-1], rep(0, length(axis$from) - 1), y1 = count, col = "grey40")
+  graphics::segments(axis$from, 0, axis$from, count, col = "grey40")
   graphics::box()
-  draw_names(names, count:1 - 0.5)
+  if (named) draw_names(names, count:1 - 0.5) else graphics::title(ylab = "Samples", line = 1)
   draw_key(scale, "Log2 ratio")
 }

@@ -13,11 +13,11 @@
 #' @param type String: `"profile"`, `"frequency"` or `"heatmap"`. For several samples from
 #'   [read_seg()], the default is `"frequency"`.
 #' @param ... Arguments of [plot.default()], such as `main` and `ylim`. With one chromosome, `xlim`
-#'   is in the units of the positions. Probes beyond `ylim` are drawn as triangles at the edge. A
+#'   is in the units of the positions. Levels beyond `ylim` are drawn as triangles at the edge. A
 #'   heatmap takes `zlim`, the levels at which its colours are full: `c(-1.5, 1.5)` by default.
 #'   It is grey where a sample has no segment.
 #' @param genes Genes to label, as for [cgh_genes()]. If not all fit, the most changed are labelled.
-#'   `TRUE` labels the 20 most changed of the gained and lost genes that the probes name.
+#'   `TRUE` labels the genes that the probes name in focal gains and losses, of under 10 Mb.
 #' @inheritParams cgh_genes
 #' @return `x`, invisibly.
 #' @examples
@@ -84,6 +84,8 @@ draw_profile <- function(cohort, axis, ...) {
   runs <- take_rows(axis$runs, !is.null(x) & axis$runs$chromosome %in% axis$chromosome)
   rows <- sequence(runs$last - runs$first + 1L, runs$first)
   limits <- range(-1, 1, if (!is.null(x)) probe_range(x, rows), segments$mean, finite = TRUE)
+  # Below this no copy is left, and an empty chromosome Y would flatten all else.
+  limits[1] <- max(limits[1], -2.5)
   label <- if (is.null(x)) "Log2 ratio" else "Log2 ratio, less baseline"
   draw_genome_frame(axis, list(y = limits, ylab = label, main = cohort$samples), ...)
   graphics::abline(h = 0, col = ink[["grey"]])
@@ -91,7 +93,7 @@ draw_profile <- function(cohort, axis, ...) {
   graphics::segments(segments$start, segments$mean, segments$end, segments$mean,
     col = call_colours()[segments$call], lwd = 3, lend = "square"
   )
-  draw_short_calls(segments)
+  mark_hidden_segments(segments)
   keys <- c(
     Probe = if (!is.null(x)) ink[["grey"]],
     `Fused lasso` = if (!is.null(x$probes$fused)) ink[["green"]], call_colours()
@@ -102,12 +104,19 @@ draw_profile <- function(cohort, axis, ...) {
   )
 }
 
-# A focal amplicon is narrower than a line is thick, and would be lost among the probes.
-draw_short_calls <- function(segments) {
+# Triangles for segments beyond the plot, and dots for calls too narrow to be seen among the probes.
+mark_hidden_segments <- function(segments) {
+  edges <- sort(graphics::grconvertY(c(0.015, 0.985), "npc"))
+  beyond <- (segments$mean > edges[2]) - (segments$mean < edges[1])
   narrow <- segments$end - segments$start < graphics::xinch(0.04)
-  short <- take_rows(segments, narrow & segments$call != "neutral")
-  at <- (short$start + short$end) / 2
-  if (length(at) > 0) graphics::points(at, short$mean, col = call_colours()[short$call], pch = 20)
+  shown <- which(beyond != 0 | narrow & segments$call != "neutral")
+  if (length(shown) > 0) {
+    own <- take_rows(segments, shown)
+    colours <- call_colours()[own$call]
+    graphics::points((own$start + own$end) / 2, pmin(pmax(own$mean, edges[1]), edges[2]),
+      pch = c(25, 21, 24)[beyond[shown] + 2], col = colours, bg = colours, cex = 0.7
+    )
+  }
 }
 
 centred_values <- function(x, rows, column) {

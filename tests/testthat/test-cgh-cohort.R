@@ -39,6 +39,8 @@ test_that("the heatmap has a row for each sample, in the colours of its levels",
 test_that("one sample is drawn as a profile, and other columns as any data frame", {
   lines <- plot_steps(plot(segments, "a", 1), "C_segments")[[1]]
   expect_equal(unname(lines[1:3]), list(c(1, 111), c(0, 1.5), c(100, 200)))
+  marks <- plot_steps(plot(segments, "a", ylim = c(-1, 1)), "C_plotXY")[[2]]
+  expect_equal(marks[[3]], c(24, 25))
   points <- plot_steps(plot(segments[c("start", "mean")]), "C_plotXY")[[1]][[1]]
   expect_equal(points$y, segments$mean)
   expect_refusal(plot(segments, "d"), "`sample` must be one of")

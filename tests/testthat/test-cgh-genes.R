@@ -13,6 +13,7 @@ test_that("a gene takes the level, call and state of its segment", {
     call = c("loss", "gain", "neutral"), state = c("deep loss", "amplification", "neutral")
   ))
   expect_equal(nrow(cgh_genes(result, places[0, ])), 0)
+  expect_equal(cgh_genes(result$segments[6:1, ], places)[-6], cgh_genes(result, places)[-6])
 })
 
 test_that("a data frame, a BED file and a GRanges give the same genes", {
