@@ -21,10 +21,19 @@ plot.fusedlasso_signal <- function(x, type = c("fit", "coef", "path", "surface")
   if (is.null(lambda1)) lambda1 <- middle(path$lambda1)
   if (is.null(lambda2)) lambda2 <- middle(path$lambda2)
   fit <- select_one_point(x, lambda1, lambda2)
-  y <- kept_data(fit, "Plotting data against fit")$y
+  # Counts and successes as rates, which is the scale of the fitted values.
+  y <- signal_problem(fit$model, kept_data(fit, "Plotting data against fit"))$y
   draw <- if (sum(fit$model$graph$dim > 1) > 1) plot_images else plot_sequence
   draw(fit, y, penalized_values(fit), ...)
   invisible(x)
+}
+
+value_label <- function(fit) {
+  switch(fit$model$family,
+    poisson = "Rate",
+    logistic = "Probability",
+    "Value"
+  )
 }
 
 plot_images <- function(fit, y, values, ...) {
@@ -32,8 +41,8 @@ plot_images <- function(fit, y, values, ...) {
   on.exit(graphics::par(old))
   scale <- colour_scale(c(y, values))
   title <- as.expression(bquote("Fit at" ~ .(point_title(fit$path))))
-  draw_on_grid(y, fit$model$graph, scale, "Value", "Data", ...)
-  draw_on_grid(values, fit$model$graph, scale, "Value", title, ...)
+  draw_on_grid(y, fit$model$graph, scale, value_label(fit), "Data", ...)
+  draw_on_grid(values, fit$model$graph, scale, value_label(fit), title, ...)
 }
 
 is_squarish <- function(extent) {
@@ -46,7 +55,8 @@ plot_sequence <- function(fit, y, values, ...) {
   axis <- if (along) time_axis(fit$model) else group_axis(written_out(fit))
   at <- axis$at
   defaults <- list(
-    y = range(y, values, finite = TRUE), ylab = "Value", main = as.expression(point_title(fit$path))
+    y = range(y, values, finite = TRUE), ylab = value_label(fit),
+    main = as.expression(point_title(fit$path))
   )
   draw_on_nodes(axis, defaults, ..., marks = function() {
     if (!is.null(graph)) draw_chain_ends(graph, at)
