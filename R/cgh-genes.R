@@ -84,7 +84,7 @@ is_gene_file <- function(text, cohort) {
 
 # The probes of the `wanted` genes, or of all. A probe may name several: "CDKN2A,CDKN2B".
 named_parts <- function(probes, wanted) {
-  rows <- which(names_a_gene(probes[["gene"]]))
+  rows <- which(!probes[["gene"]] %in% no_gene)
   if (length(rows) == 0) {
     fail("`x` names no genes. Give their places as `genes`: a data frame, BED file or GRanges.")
   }
@@ -93,17 +93,12 @@ named_parts <- function(probes, wanted) {
   names <- strsplit(as.character(parts$gene), " *[,;] *")
   parts <- take_rows(parts, rep(seq_along(names), lengths(names)))
   parts$gene <- unlist(names)
-  parts <- take_rows(parts, names_a_gene(parts$gene))
+  parts <- take_rows(parts, !parts$gene %in% no_gene)
   if (is.null(wanted)) {
     return(parts)
   }
   check_gene_names(check_text(wanted, "genes"), unique(parts$gene))
   take_rows(parts, order(match(parts$gene, wanted), na.last = NA))
-}
-
-# CNVkit has these names for bins that are in no gene.
-names_a_gene <- function(labels) {
-  !labels %in% c(NA, "", "-", ".", "Antitarget", "Background", "CGH")
 }
 
 check_gene_names <- function(wanted, known) {

@@ -113,7 +113,8 @@ segment_files <- function(inputs, given) {
   pick <- function(...) given[intersect(names(given), c(...))]
   reading <- c(pick("columns", "scale", "map"), encoding = given$charset)
   probes <- do.call(read_cgh, c(list(inputs), reading, pick("samples")))
-  settings <- pick(names(formals(segment_cgh)))
+  others <- c("files", "columns", "scale", "map", "charset", "samples", "genes", "threads")
+  settings <- given[!names(given) %in% others]
   normals <- given[["reference"]]
   if (!all(normals %in% probes$sample) && any(file.exists(normals))) {
     settings[["reference"]] <- do.call(read_cgh, c(list(normals), reading))
@@ -147,7 +148,7 @@ main <- function(given) {
   others <- unlist(given[c("reference", "exclude", "genes", "map")])
   paths <- output_paths(tail(given$files, 1), c(inputs, others))
   result <- segment_files(inputs, given)
-  has_genes <- !is.null(given$genes) || any(fusedpath:::names_a_gene(result$probes$gene))
+  has_genes <- !is.null(given$genes) || !all(result$probes$gene %in% fusedpath:::no_gene)
   genes <- if (has_genes) cgh_genes(result, given$genes)
   write_seg(result, paths[["seg"]])
   write_tsv(result$segments, paths[["calls"]])
