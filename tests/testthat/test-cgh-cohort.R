@@ -18,7 +18,7 @@ test_that("segments from a file are called by their level", {
 test_that("the frequency plot counts each sample once", {
   gained <- function(x, ...) {
     outline <- plot_steps(plot(x, chromosome = 1, ...), "C_polygon")[[1]]
-    approx(outline[[1]], outline[[2]], c(50, 130, 180), ties = "ordered")$y
+    approx(outline[[1]], outline[[2]], c(50, 130, 180), yleft = 0, ties = "ordered")$y
   }
   expect_equal(gained(segments), c(2, 3, 2) * 100 / 3)
   expect_equal(gained(rbind(segments, segments)), c(2, 3, 2) * 100 / 3)
