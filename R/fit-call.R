@@ -56,6 +56,6 @@ updated_call <- function(call, changes, kept = list()) {
 #' @export
 update.fusedlasso_path <- function(object, ..., evaluate = TRUE) {
   changes <- match.call(expand.dots = FALSE)$...
-  call <- updated_call(check_fit(object)[["call"]], changes, object[["data"]]["x"])
+  call <- updated_call(check_fit(object)[["call"]], changes, object[["data"]])
   if (check_flag(evaluate, "evaluate")) eval(call, parent.frame()) else call
 }

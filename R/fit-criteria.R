@@ -1,8 +1,8 @@
 #' Log-likelihood, deviance and information criteria
 #'
 #' The degrees of freedom are the rank of the model: of the intercept and the summed columns of the
-#' non-zero fused groups. So a group that is aliased with the others, as among full dummies, does not
-#' count, though it does in the path's `df`. A Gaussian, Gamma or Tweedie fit has one more, for its
+#' non-zero fused groups. So a group that is aliased with the others, as among full dummies, counts
+#' in the path's `df`, but not here. A Gaussian, Gamma or Tweedie fit has one more, for its
 #' dispersion. With no penalty, the values are those of [stats::lm()], [stats::glm()] and
 #' [survival::coxph()]; as there, a Tweedie likelihood is `NA`. `BIC()` counts the rows of positive
 #' weight, or for Cox the events.

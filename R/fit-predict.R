@@ -73,7 +73,8 @@ linear_predictor <- function(fit, x) {
   eta
 }
 
-# The "loss", "deviance", "residual" or "concordance" of each column of `eta`, which lacks the offset.
+# The "loss", "deviance", "residual" or "concordance" of each column of `eta`, which has no
+# offset in it.
 evaluate <- function(what, model, data, eta, threads) {
   response <- solver_response(model, data)
   task <- list(what = what, eta = eta, threads = threads)

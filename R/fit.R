@@ -2,10 +2,19 @@
 
 format_version <- 2L
 
-# What each fitting function does. A fit that keeps its data has `x` there, for update().
+# What each fitting function does. Its call leaves out the data that update() can find in the fit,
+# or all of them if the fit keeps none.
 fit_call <- function(family, arguments, call, name) {
   fit <- fit_grid(specify(family, arguments, names(call)))
-  fit$call <- stored_call(call, name, drop = if (fit$control$keep.data) "x" else row_arguments)
+  is_kept <- function(name) {
+    value <- arguments[[name]]
+    is.vector(value, "numeric") && all(value == fit$data[[name]])
+  }
+  drop <- row_arguments
+  if (fit$control$keep.data) drop <- c("x", Filter(is_kept, c("y", "weights", "offset")))
+  # An adjacency matrix can be far larger than its edges.
+  if (is.matrix(call[["graph"]])) call$graph <- as_penalty_graph(call$graph)
+  fit$call <- stored_call(call, name, drop)
   fit
 }
 

@@ -24,3 +24,11 @@ tight_glm <- function(formula, family, ...) {
   call$control <- list(epsilon = 1e-13, maxit = 300)
   eval(call, parent.frame())
 }
+
+# A one-point fit, edited so that every column is a group of its own.
+with_lone_columns <- function(fit) {
+  each <- seq_len(fit$model$columns)
+  fit$groups[c("runs", "first", "length", "group", "value")] <-
+    list(length(each), each, rep(1L, length(each)), each, as.double(each))
+  fit
+}

@@ -24,7 +24,7 @@ test_that("do.call() leaves no data in the call", {
   arguments <- c(tall, list(lambda1 = 1, lambda2 = 1, weights = rep(2, 2000)))
   bytes <- function(object) length(serialize(object, NULL))
   fit <- do.call(fusedlasso, arguments)
-  expect_lt(bytes(fit), 1.7 * bytes(tall$x))
+  expect_lt(bytes(fit$call), 1000)
   expected <- coef(fit, lambda1 = 50)
   expect_equal(coef(update(fit, lambda1 = 50)), expected)
   lean <- do.call(fusedlasso, c(arguments, list(control = list(keep.data = FALSE))))
@@ -32,6 +32,16 @@ test_that("do.call() leaves no data in the call", {
   expect_refused(update(lean, lambda1 = 50), "needs `x` again")
   again <- update(lean, x = tall$x, y = tall$y, weights = arguments$weights, lambda1 = 50)
   expect_equal(coef(again), expected)
+})
+
+test_that("update() after do.call() keeps the form of every response", {
+  hits <- small_data("logistic")$y
+  responses <- list(hits, hits == 1, factor(hits, labels = c("no", "yes")), cbind(hits, 2))
+  for (response in responses) {
+    arguments <- list(x, response, 1 - diag(10), 1, 1, weights = rep(1:2, 30))
+    fit <- do.call(fusedlasso.logistic, arguments)
+    expect_equal(update(fit)[c("path", "levels", "data")], fit[c("path", "levels", "data")])
+  }
 })
 
 test_that("a new row with a missing value predicts NA, and spoils no other", {

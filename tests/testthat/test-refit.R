@@ -142,12 +142,8 @@ test_that("the rank is that of a QR decomposition on degenerate designs", {
     fit <- fusedlasso(if (case %% 2) x else as_sparse(x), rnorm(n),
       lambda1 = 0, lambda2 = 0, weights = weights, intercept = intercept
     )
-    # Every column is a group of its own.
-    each <- seq_len(ncol(x))
-    fit$groups[c("runs", "first", "length", "group", "value")] <-
-      list(ncol(x), each, rep(1L, ncol(x)), each, as.double(each))
     expected <- qr(cbind(if (intercept) 1, x)[weights > 0, , drop = FALSE])$rank
-    expect_equal(model_rank(fit), expected)
+    expect_equal(model_rank(with_lone_columns(fit)), expected)
   }
 })
 
@@ -171,9 +167,13 @@ test_that("thousands of regions have a rank", {
   region <- rep(1:6000, 2)
   x <- cbind(Matrix::sparseMatrix(seq_along(region), region, x = 1), sqrt(region), rnorm(12000))
   fit <- fusedlasso(x, rnorm(12000), lambda1 = 1e6, lambda2 = 0)
-  fit$groups[c("runs", "first", "length", "group", "value")] <-
-    list(6002L, 1:6002, rep(1L, 6002), 1:6002, rep(1, 6002))
-  expect_equal(model_rank(fit), 6001)
+  expect_equal(model_rank(with_lone_columns(fit)), 6001)
+})
+
+test_that("far more groups than rows have the rank of the rows", {
+  wide <- small_data(n = 10, p = 30000)
+  fit <- fusedlasso(wide$x[c(1:10, 1), ], c(wide$y, 0), lambda1 = 1e6, lambda2 = 0)
+  expect_equal(model_rank(with_lone_columns(fit)), 10)
 })
 
 test_that("with no data every group counts, and a notice says where that may matter", {

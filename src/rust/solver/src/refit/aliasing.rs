@@ -31,7 +31,7 @@ impl Aliasing {
     ) -> Result<Self> {
         let metric = Metric::new(loss);
         let (apart, border) = metric.set_apart(columns, squares);
-        memory::ensure(16 * border.len() * columns.len())?;
+        memory::ensure(32 * border.len() * columns.len())?;
         let (mut gram, mut shadows) = (Vec::new(), Vec::<Vec<f64>>::new());
         for batch in border.chunks(LANES) {
             monitor.check()?;

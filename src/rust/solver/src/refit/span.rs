@@ -57,11 +57,17 @@ fn summed(data: Data, sets: &[Vec<usize>], monitor: &Monitor) -> Result<(Vec<Col
     ))
 }
 
+/// Sets that outnumber the rows are taken a batch at a time, each beside the basis so far. That
+/// keeps the Gram matrix small.
 pub fn rank(data: Data, sets: &[Vec<usize>], monitor: &Monitor) -> Result<usize> {
-    let (columns, squares) = summed(data, sets, monitor)?;
-    Ok(Aliasing::new(&columns, &squares, data.loss, monitor)?
-        .basis()
-        .len())
+    let mut basis = Vec::new();
+    for batch in sets.chunks(data.design.rows() + 1) {
+        basis.extend_from_slice(batch);
+        let (columns, squares) = summed(data, &basis, monitor)?;
+        let kept = Aliasing::new(&columns, &squares, data.loss, monitor)?.basis();
+        basis = kept.into_iter().map(|set| basis[set].clone()).collect();
+    }
+    Ok(basis.len())
 }
 
 impl Span {
