@@ -62,7 +62,7 @@ measure <- function(name) {
 
 chosen <- commandArgs(trailingOnly = TRUE)
 stopifnot(chosen %in% names(cases))
-invisible(loadNamespace("glmnet"))
+warm_up()
 rows <- lapply(if (length(chosen) > 0) chosen else names(cases), function(name) {
   message(name)
   parallel::mccollect(parallel::mcparallel(measure(name)))[[1]]

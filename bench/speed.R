@@ -1,8 +1,9 @@
 # The regression benchmark: times as ratios to glmnet, or to one another, in the same run.
 #
-# Usage: Rscript bench/speed.R [gaussian] [families] [default] [small] [threads] [cv]
+# Usage: Rscript bench/speed.R [gaussian] [logistic] [cox] [default] [small] [threads]
 
 source("inst/scripts/workload.R")
+source("bench/python.R")
 
 one_thread <- fusedlasso.control(threads = 1, progress = FALSE)
 
@@ -18,20 +19,26 @@ for_each <- function(settings, measure) {
   do.call(rbind, rows)
 }
 
-against_glmnet <- function(data, fit_once, paths = 20) {
+# Our seconds beside those of the paper's yardstick, 20 glmnet paths.
+against_glmnet <- function(data, fit_once) {
   fit <- NULL
-  time <- seconds(function() fit <<- fit_once(data), budget = 1)
-  peer <- yardstick(data, paths)
+  lambda1 <- paper_grid(data)$lambda1
+  calls <- list(function() fit <<- fit_once(data), function() glmnet_path(data, lambda1))
+  time <- in_turn(calls, rounds = 2) * c(1, 20)
   data.frame(
-    seconds = time, glmnet = peer, ratio = time / peer, points = nrow(fit$path),
+    seconds = time[1], glmnet = time[2], ratio = time[1] / time[2], points = nrow(fit$path),
     kkt = max(fit$path$kkt)
   )
 }
 
-# The mean seconds of each call, taken in turn so that a slow spell of the machine hits them alike.
-in_turn <- function(calls, ..., rounds = 3) {
-  times <- vapply(rep(calls, rounds), seconds, numeric(1), ...)
-  rowMeans(matrix(times, length(calls)))
+# The seconds and points of one adelie path over the workload's values of lambda1.
+adelie_path <- function(data) {
+  install_peers("adelie", "bench/cox-requirements.txt")
+  inputs <- list(data$x, data$y[, "time"], data$y[, "status"], paper_grid(data)$lambda1 / nrow(data$x))
+  files <- tempfile(c("x", "times", "status", "lambdas"))
+  on.exit(unlink(files))
+  Map(function(values, file) writeBin(as.double(values), file), inputs, files)
+  scan(text = system2(python, c("bench/cox_peer.py", files), stdout = TRUE), quiet = TRUE)
 }
 
 draw_ratios <- function(table, file) {
@@ -42,9 +49,9 @@ draw_ratios <- function(table, file) {
     rows <- table[rev(which(table$graph == graph)), ]
     labels <- paste0(rows$n, " \u00d7 ", rows$size, if (graph == "grid") "\u00b2")
     graphics::barplot(rows$ratio,
-      names.arg = labels, horiz = TRUE, las = 1, xlim = c(0, max(1.6, table$ratio)), border = NA,
+      names.arg = labels, horiz = TRUE, las = 1, xlim = c(0, max(1.1, table$ratio)), border = NA,
       col = "#0072B2", main = paste0("Exact fused lasso on a ", graph, ", by n \u00d7 p"),
-      xlab = "Time, as a share of glmnet's for the plain lasso"
+      xlab = "Time, as a share of 20 glmnet paths of the plain lasso"
     )
     graphics::abline(v = 1, lty = 2, col = "#D55E00")
     graphics::mtext("glmnet", 3, at = 1, cex = 0.7, col = "#D55E00")
@@ -62,18 +69,34 @@ benchmarks <- list(
       worst = sapply(ratios, max)
     )
   },
-  families = function() {
-    settings <- merge(middle_settings, data.frame(family = c("logistic", "cox")))
-    # One of glmnet's Cox paths takes many seconds, so it stands for the 20 identical ones.
-    for_each(settings, function(setting, data) {
-      against_glmnet(data, paper_fit, paths = if (setting$family == "cox") 1 else 20)
+  logistic = function() {
+    settings <- cbind(middle_settings, family = "logistic")
+    for_each(settings, function(setting, data) against_glmnet(data, paper_fit))
+  },
+  cox = function() {
+    for_each(cbind(middle_settings, family = "cox"), function(setting, data) {
+      fit <- NULL
+      time <- seconds(function() fit <<- paper_fit(data), budget = 1)
+      peer <- adelie_path(data)
+      data.frame(
+        seconds = time, points = nrow(fit$path), kkt = max(fit$path$kkt),
+        adelie = peer[1], its.points = peer[2], ratio.to.one = time / peer[1],
+        ratio.to.20 = time / peer[1] / 20
+      )
     })
   },
   default = function() {
-    default_fit <- function(data) fusedlasso(data$x, data$y, data$graph, control = one_thread)
     settings <- rbind(middle_settings, paper_settings[c(1, 12, 13, 20), ])
     for_each(settings[order(settings$graph, settings$n), ], function(setting, data) {
-      against_glmnet(data, default_fit)
+      fit <- NULL
+      time <- in_turn(rounds = 2, list(
+        function() fit <<- fusedlasso(data$x, data$y, data$graph, control = one_thread),
+        function() glmnet::glmnet(data$x, data$y)
+      ))
+      data.frame(
+        seconds = time[1], glmnet = time[2], ratio = time[1] / time[2], points = nrow(fit$path),
+        kkt = max(fit$path$kkt)
+      )
     })
   },
   small = function() {
@@ -103,25 +126,12 @@ benchmarks <- list(
       time <- in_turn(list(on_threads(1), on_threads(2)), clock = "elapsed")
       data.frame(one.thread = time[1], two.threads = time[2], speedup = time[1] / time[2])
     })
-  },
-  cv = function() {
-    settings <- data.frame(
-      family = c("gaussian", "gaussian", "gaussian", "logistic", "cox"),
-      graph = c("chain", "chain", "grid", "chain", "chain"),
-      n = c(100, 200, 100, 200, 100), size = c(1000, 3000, 30, 1000, 1000)
-    )
-    for_each(settings, function(setting, data) {
-      arguments <- c(data[c("x", "y", "graph")], list(control = one_thread))
-      ten_fits <- function() for (fit in 1:10) do.call(fitters[[data$family]], arguments)
-      cv <- function() suppressWarnings(do.call(cv.fusedlasso, c(arguments, family = data$family)))
-      time <- in_turn(list(ten_fits, cv), rounds = 2) / c(10, 1)
-      data.frame(fit = time[1], ten.folds = time[2], ratio = time[2] / time[1])
-    })
   }
 )
 
 chosen <- commandArgs(trailingOnly = TRUE)
 stopifnot(chosen %in% names(benchmarks))
+warm_up()
 writeLines(c(describe_machine(), ""))
 for (name in if (length(chosen) > 0) chosen else names(benchmarks)) {
   writeLines(c(paste("##", name), ""))

@@ -70,7 +70,8 @@ main <- function(arguments) {
   known <- grepl("^--(quick|only=(speed|accuracy)|minutes=[0-9.]+)$", arguments)
   unknown <- arguments[flags & !known]
   if (length(unknown) > 0) stop("Unknown option ", unknown[1], ". See the top of this script.")
-  for (package in c("glmnet", "ECOSolveR")) loadNamespace(package)
+  loadNamespace("ECOSolveR")
+  warm_up()
   file <- c(arguments[!flags], "paper-runs.csv")[1]
   done <- if (file.exists(file)) utils::read.csv(file)
   runs <- list_runs("--quick" %in% arguments, option("only"))

@@ -55,10 +55,23 @@ seconds <- function(call, clock = c("user.self", "sys.self"), budget = 0.3, call
   sum((proc.time() - start)[clock]) / done
 }
 
-yardstick <- function(data, paths = 20) {
+# The mean seconds of each call, taken in turn so that a slow spell of the machine hits them alike.
+in_turn <- function(calls, ..., rounds = 3) {
+  times <- vapply(rep(calls, rounds), seconds, numeric(1), ...)
+  rowMeans(matrix(times, length(calls)))
+}
+
+# Loads the code of both sides, and lets R compile it, before any clock starts.
+warm_up <- function() {
+  for (family in rep(c("gaussian", "logistic"), 3)) {
+    data <- simulate_setting(list(graph = "chain", n = 100, size = 300), family)
+    glmnet_path(data, unique(paper_fit(data)$path$lambda1))
+  }
+}
+
+yardstick <- function(data) {
   lambda1 <- paper_grid(data)$lambda1
-  glmnet_path(list(x = diag(2), y = 1:2, family = "gaussian"), 1) # Loads glmnet.
-  20 * seconds(function() glmnet_path(data, lambda1), calls = paths, budget = 0.1)
+  20 * seconds(function() glmnet_path(data, lambda1), calls = 20, budget = 0.1)
 }
 
 describe_machine <- function() {
