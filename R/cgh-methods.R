@@ -3,28 +3,40 @@
 # The object in today's format. Refuses one from a later version, or edited past use.
 check_segmentation <- function(x, name = "x") {
   check_format(x, "segmentation")
-  sound <- has_segmentation_parts(x) &&
-    all(x$segments$call %in% call_labels, x$segments$sample %in% x$samples$sample) &&
-    is.finite(sum(x$samples$baseline, x$probes$start, x$probes$end)) && !anyNA(x$probes$weight)
-  if (!sound) fail("`%s` is not a whole result of segment_cgh(). Segment the probes again.", name)
+  damaged <- function() {
+    fail("`%s` is not a whole result of segment_cgh(). Segment the probes again.", name)
+  }
+  if (!has_segmentation_parts(x)) damaged()
+  if (x$format < 2) x <- migrate_segmentation(x)
+  sound <- all(
+    has_columns(x$segments, "state", NULL),
+    has_columns(x$samples, NULL, c(baseline_columns, "rival")),
+    x$segments$call %in% call_labels, x$segments$state %in% state_labels, !anyNA(x$segments$q),
+    x$segments$sample %in% x$samples$sample, !anyNA(x$probes$weight)
+  )
+  if (!sound || !is.finite(sum(x$probes$start, x$probes$end))) damaged()
+  if (!all(is.finite(as.matrix(x$samples[baseline_columns])))) damaged()
   check_segments(x$segments, paste0(name, "$segments"))
-  if (is.null(x$segments[["state"]])) migrate_segmentation(x) else x
+  x
 }
 
-# Format 1 had no states. Its segments, q-values and calls stay as they were saved.
+# Format 1 had no states, drift or sexes. Its segments, q-values and calls stay as they were saved.
 migrate_segmentation <- function(x) {
-  x$settings <- utils::modifyList(check_thresholds(), x$settings, keep.null = TRUE)
-  x$segments$state <- segment_state(x$segments$mean, x$segments$call, x$settings)
+  x$settings <- c(x$settings, check_thresholds())
+  x$segments$state <- segment_state(x$segments$mean, x$segments$call)
+  x$samples[c("drift", "rival")] <- NA_real_
+  x$samples[baseline_columns] <- x$samples["baseline"]
   x$format <- format_version
   x
 }
 
+has_columns <- function(table, text, numbers) {
+  is.data.frame(table) && all(c(text, numbers) %in% names(table)) &&
+    all(vapply(table[text], is.character, NA), vapply(table[numbers], is.numeric, NA))
+}
+
 has_segmentation_parts <- function(x) {
-  has <- function(part, text, numbers) {
-    table <- x[[part]]
-    is.data.frame(table) && all(c(text, numbers) %in% names(table)) &&
-      all(vapply(table[text], is.character, NA), vapply(table[numbers], is.numeric, NA))
-  }
+  has <- function(part, text, numbers) has_columns(x[[part]], text, numbers)
   settings <- x[["settings"]]
   all(
     has("segments", c("sample", "chromosome", "call"), c("start", "end", "probes", "mean", "q")),
@@ -56,6 +68,9 @@ check_segments <- function(x, name = "x") {
 
 #' Print and summarise a segmentation
 #'
+#' `print()` lists the gains and losses. It also tells of a baseline that moved far or is in doubt,
+#' of significant changes below `min.change`, and of an empty chromosome Y.
+#'
 #' @param x,object A result of [segment_cgh()].
 #' @param n Whole number: the most gains and losses to list.
 #' @param ... Ignored.
@@ -73,9 +88,8 @@ check_segments <- function(x, name = "x") {
 summary.cgh_segmentation <- function(object, ...) {
   object <- check_segmentation(object, "object")
   segments <- object$segments
-  total <- function(values) {
-    by_sample(segments, object$samples$sample, function(rows, index) sum(values[rows]))
-  }
+  sample <- factor(segments$sample, object$samples$sample)
+  total <- function(values) unname(vapply(split(as.double(values), sample), sum, 0))
   gain <- segments$call == "gain"
   loss <- segments$call == "loss"
   probes <- total(segments$probes)
@@ -91,7 +105,8 @@ summary.cgh_segmentation <- function(object, ...) {
 #' @rdname summary.cgh_segmentation
 #' @export
 print.cgh_segmentation <- function(x, n = 10, ...) {
-  segments <- check_segmentation(x)$segments
+  result <- check_segmentation(x)
+  segments <- result$segments
   n <- check_number(n, "n", max = Inf)
   cat(sprintf(
     "Segmentation of %s: %s, with %s and %s at FDR %s\n",
@@ -103,9 +118,11 @@ print.cgh_segmentation <- function(x, n = 10, ...) {
   shown <- segments[called[seq_len(min(n, length(called)))], ]
   if (nrow(shown) > 0) {
     shown[c("start", "end")] <- lapply(shown[c("start", "end")], plain_numbers)
-    print(shown, digits = 3, row.names = FALSE)
+    shown$q <- formatC(shown$q, digits = 2, format = "g")
+    print(shown[names(shown) != "call"], digits = 3, row.names = FALSE)
   }
   if (length(called) > n) cat(sprintf("and %d more in $segments\n", length(called) - nrow(shown)))
+  writeLines(as.character(segmentation_notes(result)))
   invisible(x)
 }
 
@@ -119,8 +136,9 @@ as.data.frame.cgh_segmentation <- function(x, ...) {
 #' @importFrom stats fitted
 #' @export
 fitted.cgh_segmentation <- function(object, ...) {
-  segments <- check_segments(object, "object")
-  level <- segments$mean + object$samples$baseline[match(segments$sample, object$samples$sample)]
+  object <- check_segmentation(object, "object")
+  segments <- check_segments(object$segments)
+  level <- segments$mean + baselines(object, segments)
   level[covering_segment(object$probes, segments)]
 }
 

@@ -120,8 +120,7 @@ mark_hidden_segments <- function(segments) {
 }
 
 centred_values <- function(x, rows, column) {
-  baseline <- x$samples$baseline[match(x$probes$sample[rows], x$samples$sample)]
-  pmax(x$probes[[column]][rows], x$settings$floor) - baseline
+  pmax(x$probes[[column]][rows], x$settings$floor) - probe_baselines(x, rows)
 }
 
 # The range of all but the wildest probes.

@@ -10,13 +10,15 @@
 #' of the fused lasso are candidate breakpoints, of which the best subset is kept at a price for
 #' each. Where the noise has waves, a breakpoint must also stand out from them. Probes that are
 #' missing, `Inf` or of weight zero are skipped, so a chromosome with no others has no segment.
+#' Empty bins, at or below `floor`, count only in a run too long for chance, which is a deletion.
 #'
-#' The q-values allow for waves, and for the segments having been chosen on the same data. With
+#' A segment's mean is tested against the sum of the sample's noise, waves and drift. The q-values
+#' allow for heavy tails, and for the segments having been chosen on the same data. With
 #' `reference`, a segment must also differ from the normal arrays in the same region. With two or
 #' more of them, its q-value is at least the share of such segments that normal arrays yield
 #' (Tibshirani and Wang 2008).
 #'
-#' Samples are shared among threads, or among the workers of a [future::plan()] if you set one.
+#' Samples are shared among threads, or among workers: see [fusedpath-parallel].
 #'
 #' @param x Data frame of probes from [read_cgh()] or [as_cgh()], or a `CNA` object from DNAcopy.
 #' @param ... Must be empty.
@@ -25,9 +27,11 @@
 #' @param fdr Number: the false discovery rate of the calls in each sample.
 #' @param reference Normal arrays, as a data frame like `x`, or a character vector that names
 #'   samples of `x`. They are left out of the result.
-#' @param baseline Number: the log2 ratio of the normal copy number. By default each sample's most
-#'   common level, or 0 if it has fewer than ten probes.
-#' @param min.change Number. A segment nearer than this to the baseline is neutral, with `q` of 1.
+#' @param baseline Number: the log2 ratio of the normal copy number. By default it is estimated from
+#'   each sample's autosomes: a level near 0 if that has a fifth as many probes as the commonest,
+#'   and otherwise the commonest. `print()` tells when it moved far or is in doubt.
+#' @param min.change Number. A segment nearer than this to the baseline is neutral, whatever its
+#'   `q`. `print()` tells of those that are significant.
 #' @param floor Number. Lower log2 ratios, such as those of empty bins, are raised to this.
 #' @param raw Logical. Whether to add the plain fused lasso fit of the log2 ratios, after `floor`
 #'   but with outliers as they are, to `$probes` as the column `fused`.
@@ -36,12 +40,23 @@
 #' @param control Settings from [fusedlasso.control()], of which `threads` and `progress` apply.
 #' @param amplification,deep.loss Numbers: the levels from which a gain is an amplification, and a
 #'   loss a deep loss.
+#' @param exclude Regions to leave out: a data frame with `chromosome`, `start` and `end`, the path
+#'   of a BED file, a `GRanges`, or a vector of chromosomes. Probes that touch them get weight 0.
+#' @param sex String, `"female"` or `"male"`, or a vector of them named by sample, which may also
+#'   name normal arrays. A female's Y is left out, as is a mostly empty Y of unknown sex.
+#' @param reference.sex String: the sex of the DNA in the denominator of the ratios, by default that
+#'   of each sample. Where they differ, X and Y get baselines of their own, so that a normal X is
+#'   neutral.
+#' @param max.gap Number: the widest gap between probes that a segment may bridge, in the units of
+#'   the positions. By default a centromere's: 2 million bases, and more where probes are sparse.
 #' @return A list of class `cgh_segmentation`:
 #'   * `segments`: a data frame with `sample`, `chromosome`, `start`, `end`, the number of
 #'     `probes`, their weighted `mean` less the baseline, its standard error `se`, the q-value `q`,
-#'     and the `call`, which is `"loss"`, `"neutral"` or `"gain"`. Segments never overlap.
-#'   * `samples`: a data frame with each sample's `baseline`, the SDs of its `noise` and `waves`,
-#'     and its number of `outliers`.
+#'     the `call`, which is `"loss"`, `"neutral"` or `"gain"`, and the `state`, which may also be
+#'     `"deep loss"` or `"amplification"`. Segments never overlap.
+#'   * `samples`: a data frame with each sample's `baseline`, the SDs of its `noise`, `waves` and
+#'     `drift`, its number of `outliers`, a `rival` level that could also be the baseline (or `NA`),
+#'     and the baselines of the sex chromosomes, `baseline.x` and `baseline.y`.
 #'   * `probes`: the sorted input.
 #'   * `settings`, and the version of this layout, `format`.
 #' @references Tibshirani, R. and Wang, P. (2008). Spatial smoothing and hot spot detection for CGH
@@ -58,14 +73,16 @@
 #' @export
 segment_cgh <- function(x, ..., sensitivity = 1, fdr = 0.05, reference = NULL, baseline = NULL,
                         min.change = 0.1, floor = -5, raw = FALSE, lambda2 = NULL,
-                        control = fusedlasso.control(), amplification = 1, deep.loss = -1.3) {
+                        control = fusedlasso.control(), amplification = 1, deep.loss = -1.3,
+                        exclude = NULL, sex = NULL, reference.sex = NULL, max.gap = NULL) {
   check_dots_empty(...)
   settings <- list(
     sensitivity = check_number(sensitivity, "sensitivity", 0.01, 10),
     fdr = check_number(fdr, "fdr", max = 1),
     baseline = if (!is.null(baseline)) check_number(baseline, "baseline", -1e9, 1e9),
     min.change = check_number(min.change, "min.change"),
-    floor = check_number(floor, "floor", -1e9, 1e9)
+    floor = check_number(floor, "floor", -1e9, 1e9),
+    max.gap = if (!is.null(max.gap)) check_number(max.gap, "max.gap", max = Inf)
   )
   settings <- c(settings, check_thresholds(amplification, deep.loss))
   if (!is.null(lambda2)) lambda2 <- check_number(lambda2, "lambda2")
@@ -74,12 +91,13 @@ segment_cgh <- function(x, ..., sensitivity = 1, fdr = 0.05, reference = NULL, b
   }
   control <- check_control(control)
   arrays <- separate_reference(check_probes(x), reference)
+  if (!is.null(exclude)) arrays <- exclude_regions(arrays, exclude)
+  settings <- c(settings, check_sexes(sex, reference.sex, arrays))
 
-  result <- find_segments(arrays$probes, settings, control)
+  result <- find_segments(arrays$probes, arrays$reference, settings, control)
+  result$segments <- call_segments(result$segments, settings)
+  result$probes <- arrays$probes
   warn_of_empty_samples(result)
-  normals <- if (!is.null(reference)) find_segments(arrays$reference, settings, control)
-  result$segments <- call_segments(result, normals, settings)
-  result$segments$state <- segment_state(result$segments$mean, result$segments$call, settings)
   if (raw) result$probes$fused <- fused_fit(result, lambda2, settings$floor, control)
   structure(
     c(result, list(settings = settings, format = format_version)),
@@ -99,60 +117,31 @@ separate_reference <- function(probes, reference) {
   list(probes = take_rows(probes, !normal), reference = take_rows(probes, normal))
 }
 
+exclude_regions <- function(arrays, exclude) {
+  chromosomes <- unique(arrays$probes$chromosome)
+  is_file <- is.character(exclude) && length(exclude) == 1 && grepl("[./]", exclude) &&
+    !exclude %in% chromosomes
+  regions <- if (is.atomic(exclude) && !is_file) {
+    labels <- check_text(exclude, "exclude")
+    data.frame(chromosome = labels, start = rep(0, length(labels)), end = rep(Inf, length(labels)))
+  } else {
+    check_intervals(exclude, "exclude")
+  }
+  if (nrow(regions) > 0 && all(is.na(match_chromosomes(regions$chromosome, chromosomes)))) {
+    caution(
+      "Nothing is excluded: the chromosomes of `exclude` are %s, and those of `x` are %s.",
+      listing(quoted(unique(regions$chromosome)), 3), listing(quoted(chromosomes), 3)
+    )
+  }
+  lapply(Filter(Negate(is.null), arrays), function(probes) {
+    regions$chromosome <- match_chromosomes(regions$chromosome, unique(probes$chromosome))
+    probes$weight[overlaps(regions, probes)$row] <- 0
+    probes
+  })
+}
+
 take_rows <- function(table, rows) {
   list2DF(lapply(table, `[`, rows))
-}
-
-# Centred segments, not yet called, with a row for each sample and the probes.
-find_segments <- function(probes, settings, control) {
-  batches <- if (has_future_plan()) split_samples(probes, future::nbrOfWorkers()) else list(probes)
-  jobs <- lapply(batches, function(batch) list(probes = batch, settings = settings))
-  parts <- if (length(jobs) > 1) {
-    map_jobs(jobs, segment_batch, control, "Segmenting")
-  } else {
-    list(segment_batch(jobs[[1]], control))
-  }
-  gather <- function(name) data.table::setDF(data.table::rbindlist(lapply(parts, `[[`, name)))
-  c(centre_segments(gather("segments"), gather("samples"), settings), list(probes = probes))
-}
-
-split_samples <- function(probes, parts) {
-  index <- data.table::rleidv(list(probes$sample))
-  batch <- as.integer(ceiling(index * min(parts, max(index)) / max(index)))
-  unname(lapply(split(seq_along(index), batch), take_rows, table = probes))
-}
-
-segment_batch <- function(job, control) {
-  probes <- job$probes
-  runs <- chromosome_runs(probes)
-  samples <- unique(runs$sample)
-  input <- c(
-    probes[c("start", "log2", "weight")], job$settings,
-    list(run_ends = runs$last, run_samples = match(runs$sample, samples), threads = control$threads)
-  )
-  found <- run_solver(
-    function(poll) rust_segment(input, poll), length(samples), control$progress, "Segmenting"
-  )
-  segments <- list2DF(list(
-    sample = probes$sample[found$first], chromosome = probes$chromosome[found$first],
-    start = probes$start[found$first], end = probes$end[found$last],
-    probes = as.integer(found$probes), mean = found$mean, se = found$se
-  ))
-  list(
-    segments = trim_overlaps(segments, probes$start[found$last]),
-    samples = list2DF(list(
-      sample = samples, noise = found$noise, waves = found$waves,
-      outliers = as.integer(found$outliers)
-    ))
-  )
-}
-
-# Bins may overlap, but a segment ends before the next begins, and no earlier than `earliest`.
-trim_overlaps <- function(segments, earliest = segments$start) {
-  following <- replace(segments$start[-1], chromosome_runs(segments)$last, Inf)
-  over <- which(segments$end >= following)
-  segments$end[over] <- pmax(following[over] - 1, earliest[over])
-  segments
 }
 
 warn_of_empty_samples <- function(result) {

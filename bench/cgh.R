@@ -1,9 +1,12 @@
 # segment_cgh() against DNAcopy's circular binary segmentation (CBS). From the project's root:
 #
-#   R_LIBS=build/library Rscript bench/cgh.R [accuracy] [speed] [calls] [memory]
+#   R_LIBS=build/library Rscript bench/cgh.R [accuracy] [speed] [power] [calls] [memory]
+#
+# Set CGH_NORMALS to the path of data/CGH.rda from the package cghFLasso to add its normal arrays.
 
 source("inst/scripts/workload.R")
 source("bench/cgh-profiles.R")
+source("bench/cgh-genomes.R")
 
 # nolint start: object_usage_linter. lintr does not follow source().
 
@@ -63,24 +66,58 @@ speed <- function(kinds = names(noises)) {
   }, kinds)
 }
 
+# Each caller gives -1, 0 or 1 for every element of `log2`.
+callers <- list(
+  fusedpath = function(log2, chromosome) {
+    found <- segment_cgh(as_cgh(log2, chromosome, seq_along(chromosome)))$segments
+    rep((found$call == "gain") - (found$call == "loss"), found$probes)
+  },
+  CBS = function(log2, chromosome) {
+    data <- DNAcopy::smooth.CNA(DNAcopy::CNA(log2, chromosome, seq_along(chromosome)))
+    found <- DNAcopy::segment(data, verbose = 0)$output
+    rep((found$seg.mean > 0.2) - (found$seg.mean < -0.25), found$num.mark)
+  }
+)
+
+power <- function(count = 40, size = 5000, used = callers, seed = 2010) {
+  cat("Percent of probes, in", count, "genomes of", size, "probes. CBS calls at -0.25 and 0.2.\n\n")
+  chromosome <- genome_layout(size)
+  kinds <- genome_noises()
+  cases <- expand.grid(Altered = c(0.2, 0.5), Noise = names(kinds), stringsAsFactors = FALSE)
+  scores <- Map(function(share, noise) {
+    set.seed(seed)
+    genomes <- replicate(count, tumour_genome(chromosome, share), simplify = FALSE)
+    truth <- function(field) sapply(genomes, `[[`, field)
+    log2 <- truth("level") + replicate(count, kinds[[noise]](chromosome))
+    score <- function(caller) call_scores(caller(log2, chromosome), truth("level"), truth("kind"))
+    unlist(lapply(used, score))
+  }, cases$Altered, cases$Noise)
+  print_table(data.frame(cases[2:1], do.call(rbind, scores)))
+}
+
 # With no true change every call is false, so the FDR is the share of samples with any call.
-calls <- function(count = 400) {
-  cat("Share of", count, "pure-noise profiles (10 chromosomes of 200 probes) with any call\n\n")
+calls <- function(count = 400, size = 2500, seed = 2010) {
+  cat("Share of", count, "pure-noise genomes of", size, "probes with any call\n\n")
+  chromosome <- genome_layout(size)
+  by_length <- function(noise) function(chromosome) noise(length(chromosome))
+  kinds <- c(lapply(noises, by_length), genome_noises()[-1])
+  kinds$Coriell <- NULL
   for_each_noise(function(noise) {
-    set.seed(2010)
+    set.seed(seed)
     draw <- function(count) {
-      as_cgh(replicate(count, noises[[noise]](2000)), rep(1:10, each = 200), 1:2000)
+      as_cgh(replicate(count, kinds[[noise]](chromosome)), chromosome, seq_along(chromosome))
     }
     probes <- draw(count)
     share <- function(...) {
-      result <- summary(segment_cgh(probes, ...))
-      mean(result$gains + result$losses > 0)
+      found <- segment_cgh(probes, ...)$segments
+      length(unique(found$sample[found$call != "neutral"])) / count
     }
     c(
       `FDR 0.01` = share(fdr = 0.01), `FDR 0.05` = share(), `FDR 0.2` = share(fdr = 0.2),
+      `FDR 0.05, min.change 0` = share(min.change = 0),
       `FDR 0.05, 10 normal arrays` = share(reference = draw(10))
     )
-  })
+  }, names(kinds))
 }
 
 # In a fresh process, whose peak resident memory Linux reports.
@@ -111,7 +148,7 @@ memory <- function(size = 1e7) {
 # nolint end
 
 if (sys.nframe() == 0) {
-  parts <- list(accuracy = accuracy, speed = speed, calls = calls, memory = memory)
+  parts <- list(accuracy = accuracy, speed = speed, power = power, calls = calls, memory = memory)
   chosen <- if (length(commandArgs(TRUE)) > 0) commandArgs(TRUE) else names(parts)
   for (name in chosen) parts[[match.arg(name, names(parts))]]()
 }

@@ -99,11 +99,6 @@ test_that("what normal arrays also show is not called", {
   expect_refusal(segment_cgh(noisy_profile(), reference = as_cgh(1, "%d", 1)), "\"%d\"")
 })
 
-test_that("q-values are Benjamini and Hochberg's", {
-  p <- c(0.01, 0.5, 0.01, 0.04, 1, 0.03)
-  expect_equal(q_values(p, NULL), p.adjust(p, "BH"))
-})
-
 test_that("the raw fit meets the fused lasso's optimality conditions on each chromosome", {
   probes <- segment_cgh(noisy_profile(), raw = TRUE, lambda2 = 0.7)$probes
   for (rows in split(probes, probes$chromosome)) {
@@ -123,7 +118,7 @@ test_that("results do not depend on threads, plan, other samples or the seed", {
   expect_identical(segment_cgh(probes, control = list(threads = 2)), result)
   alone <- segment_cgh(probes[probes$sample == "sample1", ], control = list(threads = 2))$segments
   expect_identical(as.list(alone), as.list(result$segments[seq_len(nrow(alone)), ]))
-  skip_if_not_installed("future.apply")
+  skip_if_not_installed("future")
   skip_if_not(future::supportsMulticore())
   old <- future::plan(future::multicore, workers = 2)
   withr::defer(future::plan(old))

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
+use crate::noise::{Misfit, Noise};
 use crate::track::Track;
-use crate::waves::{Misfit, Noise};
 use fusedpath_solver::work::Monitor;
 use fusedpath_solver::{memory, Result};
 

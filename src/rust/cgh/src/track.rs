@@ -1,77 +1,38 @@
-//! From raw probes to a clean sequence for each chromosome.
+//! From raw probes to a clean sequence of values.
 
 use std::ops::Range;
 
-use crate::{waves::Noise, Segment};
-use fusedpath_solver::error::require;
+use crate::input::{Chromosome, Probes};
 use fusedpath_solver::{memory, Result};
 
 /// A value may lie this many SDs from the median of its neighbourhood.
 const CLIP: f64 = 2.5;
 /// Two neighbours that are both this many SDs out are an event, not two outliers.
 const PAIR: f64 = 8.0;
-/// Below this log2 ratio, a quarter of a copy, all levels mean that no copy is left.
-const NO_COPIES: f64 = -3.0;
 /// Smaller weights, relative to the mean, would vanish in running totals.
 const LEAST_WEIGHT: f64 = 1e-6;
 
-/// Probes in order of position within each chromosome.
-#[derive(Debug, Clone, Copy)]
-pub struct Probes<'a> {
-    pub positions: &'a [f64],
-    /// NaN and +∞ are missing.
-    pub values: &'a [f64],
-    /// Inverse variances, up to a factor. A probe of weight zero is missing.
-    pub weights: &'a [f64],
-}
-
-impl Probes<'_> {
-    pub(super) fn check<'r>(
-        self,
-        mut ranges: impl Iterator<Item = &'r Range<usize>>,
-    ) -> Result<()> {
-        let len = self.values.len();
-        let aligned = self.positions.len() == len && self.weights.len() == len;
-        require(aligned, "the probes' fields differ in length")?;
-        let inside = ranges.all(|rows| rows.start <= rows.end && rows.end <= len);
-        require(inside, "a chromosome lies outside the probes")
-    }
-
-    fn usable(&self, rows: Range<usize>) -> impl Iterator<Item = usize> + '_ {
-        rows.filter(move |&row| self.values[row] < f64::INFINITY && self.weights[row] > 0.0)
-    }
-
-    pub(super) fn mean_weight(self, chromosomes: &[Range<usize>]) -> f64 {
-        let rows = chromosomes
-            .iter()
-            .flat_map(|rows| self.usable(rows.clone()));
-        // A running mean, as the total could overflow.
-        let update =
-            |mean, (row, count): (usize, u32)| mean + (self.weights[row] - mean) / f64::from(count);
-        rows.zip(1..).fold(0.0, update)
-    }
-}
-
-/// One chromosome, with one value for each position that has a usable probe.
+/// One arm of a chromosome, with one value for each position that has a usable probe.
 pub struct Track {
+    pub arm: Chromosome,
     pub values: Vec<f64>,
     pub weights: Vec<f64>,
-    /// The first probe at each position, and then the end of the chromosome.
-    rows: Vec<usize>,
+    /// The first probe at each position.
+    pub rows: Vec<usize>,
 }
 
 impl Track {
     /// Probes at one position are averaged: their order is arbitrary, so no breakpoint may part
     /// them. Weights are divided by `unit`.
-    pub fn new(probes: Probes, chromosome: Range<usize>, unit: f64, floor: f64) -> Result<Self> {
+    pub fn new(probes: Probes, arm: Chromosome, unit: f64, floor: f64) -> Result<Self> {
         let (mut values, mut weights, mut rows) = (Vec::new(), Vec::new(), Vec::new());
-        memory::reserve(&mut values, chromosome.len())?;
-        memory::reserve(&mut weights, chromosome.len())?;
-        memory::reserve(&mut rows, chromosome.len() + 1)?;
-        for row in probes.usable(chromosome.clone()) {
+        memory::reserve(&mut values, arm.rows.len())?;
+        memory::reserve(&mut weights, arm.rows.len())?;
+        memory::reserve(&mut rows, arm.rows.len())?;
+        for row in probes.usable(arm.rows.clone()) {
             let value = probes.values[row].max(floor);
             let weight = (probes.weights[row] / unit).max(LEAST_WEIGHT);
-            let same_place = |&first: &usize| probes.positions[first] == probes.positions[row];
+            let same_place = |&first: &usize| probes.starts[first] == probes.starts[row];
             if rows.last().is_some_and(same_place) {
                 let last = rows.len() - 1;
                 weights[last] += weight;
@@ -82,12 +43,23 @@ impl Track {
                 rows.push(row);
             }
         }
-        rows.push(chromosome.end);
         Ok(Self {
+            arm,
             values,
             weights,
             rows,
         })
+    }
+
+    /// Drops the positions that are not `kept`. Their probes go with a neighbour, but have no say.
+    pub fn retain(&mut self, kept: &[bool]) {
+        fn filter<T>(items: &mut Vec<T>, kept: &[bool]) {
+            let mut flags = kept.iter();
+            items.retain(|_| flags.next() == Some(&true));
+        }
+        filter(&mut self.values, kept);
+        filter(&mut self.weights, kept);
+        filter(&mut self.rows, kept);
     }
 
     /// Pulls each outlier towards the running median of five, which follows jumps and keeps any
@@ -121,36 +93,29 @@ impl Track {
         outliers
     }
 
-    fn mean(&self, range: Range<usize>) -> f64 {
+    pub fn mean(&self, range: Range<usize>) -> f64 {
         let (values, weights) = (&self.values[range.clone()], &self.weights[range]);
         let shifts = values.iter().zip(weights).map(|(y, w)| (y - values[0]) * w);
         values[0] + shifts.sum::<f64>() / weights.iter().sum::<f64>()
     }
 
-    /// The `bounds` less those inside a homozygous deletion, where the values are the log of
-    /// background noise. A lower `floor` than usual says that low values carry information.
-    pub fn join_deletions(&self, bounds: &[usize], floor: f64) -> Vec<usize> {
-        let is_deleted = |start, end| self.mean(start..end) < NO_COPIES.min(floor + 2.0);
-        let is_inside = |b: &[usize]| is_deleted(b[0], b[1]) && is_deleted(b[1], b[2]);
-        let inner = bounds.windows(3).filter(|b| !is_inside(b)).map(|b| b[1]);
-        [0].into_iter()
-            .chain(inner)
-            .chain([self.values.len()])
-            .collect()
+    /// The weighted sum of squares about the mean.
+    pub fn squares(&self, range: Range<usize>) -> f64 {
+        let mean = self.mean(range.clone());
+        let square = |i: usize| self.weights[i] * (self.values[i] - mean).powi(2);
+        range.map(square).sum()
     }
 
-    /// The segment that covers a range of positions.
-    pub fn segment(&self, probes: Probes, range: Range<usize>, noise: Noise) -> Segment {
-        let first = self.rows[range.start];
-        let members = probes.usable(first..self.rows[range.end]);
-        let (count, last) = members.fold((0, first), |(count, _), row| (count + 1, row));
-        Segment {
-            first,
-            last,
-            probes: count,
-            mean: self.mean(range.clone()),
-            error: noise.standard_error(self, range),
-        }
+    /// The probes that belong to a range of positions.
+    pub fn rows_of(&self, range: Range<usize>) -> Range<usize> {
+        let row = |position: usize| match position {
+            0 => self.arm.rows.start,
+            _ => self
+                .rows
+                .get(position)
+                .map_or(self.arm.rows.end, |&row| row),
+        };
+        row(range.start)..row(range.end)
     }
 }
 

@@ -1,7 +1,8 @@
 //! Decides how much of a profile is waves and how much is breakpoints.
 
 use crate::prune::{place, prune};
-use crate::{track::Track, waves::Noise};
+use crate::spread::weighted_median;
+use crate::{noise::Noise, track::Track};
 use fusedpath_solver::work::Monitor;
 use fusedpath_solver::Result;
 
@@ -28,7 +29,14 @@ const LEVEL_PRICE: f64 = 2.0;
 /// Breakpoints cost this much more among waves, whose model is only an approximation.
 const WAVE_MARGIN: f64 = 1.15;
 
-/// A chromosome with the breakpoints that would be worth their price if the noise were white.
+/// Averaged over `SLOW` probes, an artefact has at most this SD, or half that of the noise. What
+/// is stronger is the steps of a heavily altered genome.
+const STRONGEST: f64 = 0.09;
+const SLOW: f64 = 16.0;
+/// A block with this many times the median residual variance holds more than noise.
+const RESTLESS: f64 = 1.5;
+
+/// An arm with the breakpoints that would be worth their price if the noise were white.
 pub struct Proposal<'a> {
     pub track: &'a Track,
     /// Zero, the breakpoints, and the length.
@@ -74,20 +82,25 @@ impl Wave {
         Noise::new(sd, ratio, (-1.0 / range).exp())
     }
 
-    fn moved(self, by: [f64; 2]) -> Option<Self> {
+    fn moved(self, by: [f64; 2], sd: f64) -> Option<Self> {
         let [ratio, range] = [self.0[0] + by[0], self.0[1] + by[1]];
         let inside = (-10.0..=4.0).contains(&ratio) && (0.0..=9.0).contains(&range);
-        inside.then_some(Self([ratio, range]))
+        let wave = Self([ratio, range]);
+        let is_credible = wave.noise(sd).slow_wave_sd(SLOW) <= STRONGEST.max(sd / 2.0);
+        (inside && is_credible).then_some(wave)
     }
 
     /// Descends on the grid to a least `cost`, along each direction in turn for as long as it pays.
-    fn descend(self, cost: impl Fn(Self) -> Result<f64>) -> Result<Self> {
+    fn descend(self, sd: f64, cost: impl Fn(Self) -> Result<f64>) -> Result<Self> {
         let (mut best, mut least) = (self, cost(self)?);
         let mut tried = vec![self];
         loop {
             let before = best;
             for direction in DIRECTIONS {
-                while let Some(wave) = best.moved(direction).filter(|wave| !tried.contains(wave)) {
+                while let Some(wave) = best
+                    .moved(direction, sd)
+                    .filter(|wave| !tried.contains(wave))
+                {
                     tried.push(wave);
                     let cost = cost(wave)?;
                     if cost < least {
@@ -106,7 +119,7 @@ impl Wave {
 ///
 /// The search for waves starts with no breakpoints, since the proposed ones would hide the waves.
 pub fn choose(proposals: &[Proposal], sd: f64, monitor: &Monitor) -> Result<Noise> {
-    let blocks = sample(proposals);
+    let blocks = calm(sample(proposals), Wave::START.noise(sd), monitor)?;
     let cost = |noise: Noise, bounds: &[Vec<usize>]| {
         monitor.check()?;
         let block_cost = |(block, bounds): (&Proposal, &Vec<usize>)| {
@@ -124,7 +137,7 @@ pub fn choose(proposals: &[Proposal], sd: f64, monitor: &Monitor) -> Result<Nois
     let mut wave = Wave::START;
     let mut bounds = kept_under(wave.noise(sd))?;
     for _ in 0..ROUNDS {
-        let better = wave.descend(|wave| cost(wave.noise(sd), &bounds))?;
+        let better = wave.descend(sd, |wave| cost(wave.noise(sd), &bounds))?;
         if better == wave {
             break;
         }
@@ -134,6 +147,25 @@ pub fn choose(proposals: &[Proposal], sd: f64, monitor: &Monitor) -> Result<Nois
     let (white, wavy) = (Noise::white(sd), wave.noise(sd));
     let saving = cost(white, &kept_under(white)?)? - cost(wavy, &bounds)?;
     Ok(if saving > WAVE_PRICE { wavy } else { white })
+}
+
+/// The blocks less those of shattered chromosomes, whose many steps would pass for a strong wave.
+fn calm<'a>(
+    blocks: Vec<Proposal<'a>>,
+    noise: Noise,
+    monitor: &Monitor,
+) -> Result<Vec<Proposal<'a>>> {
+    let scatter = |block: &Proposal| {
+        let bounds = block.kept(noise, monitor)?;
+        let squares = bounds.windows(2).map(|b| block.track.squares(b[0]..b[1]));
+        let len = (bounds[bounds.len() - 1] - bounds[0]) as f64;
+        Ok((squares.sum::<f64>() / len, len))
+    };
+    let scatters = blocks.iter().map(scatter).collect::<Result<Vec<_>>>()?;
+    let limit = RESTLESS * weighted_median(scatters.clone());
+    let judged = blocks.into_iter().zip(scatters);
+    let calm = judged.filter(|(_, (scatter, _))| *scatter <= limit);
+    Ok(calm.map(|(block, _)| block).collect())
 }
 
 /// Evenly spaced blocks, each with the breakpoints inside it.

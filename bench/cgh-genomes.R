@@ -1,0 +1,69 @@
+# Simulated tumour genomes, and the score of calls against their truth.
+
+# 22 chromosomes, the first five times as long as the last.
+genome_layout <- function(size) {
+  lengths <- seq(5, 1, length.out = 22)
+  rep(1:22, round(size * lengths / sum(lengths)))
+}
+
+tails_and_waves <- function(size) {
+  0.1 * rt(size, df = 3) + as.numeric(arima.sim(list(ar = 0.8), size, sd = 0.07))
+}
+
+# An offset for each chromosome, and a slow swell along the genome, as from GC content.
+drift <- function(chromosome) {
+  along <- seq_along(chromosome) / length(chromosome)
+  rnorm(22, sd = 0.04)[chromosome] + 0.04 * sin(2 * pi * (runif(1, 3, 12) * along + runif(1)))
+}
+
+# The autosomes of the three normal arrays in cghFLasso's `CGH`, as they were measured.
+normal_arrays <- function(file) {
+  arrays <- local(get(load(file)))
+  autosomes <- arrays$NormalArray[arrays$chromosome <= 22, ]
+  autosomes[!is.na(autosomes)]
+}
+
+# Each kind of noise is a function of the probes' chromosomes.
+genome_noises <- function(normals = Sys.getenv("CGH_NORMALS")) {
+  blocks_of <- function(values) {
+    function(chromosome) resample_blocks(values, length(chromosome), 100) # nolint: object_usage_linter.
+  }
+  c(
+    normal = function(chromosome) rnorm(length(chromosome), sd = 0.2),
+    `tails, waves` = function(chromosome) tails_and_waves(length(chromosome)),
+    `tails, waves, drift` = function(chromosome) {
+      tails_and_waves(length(chromosome)) + drift(chromosome)
+    },
+    Coriell = blocks_of(real_residuals() * 0.4), # nolint: object_usage_linter.
+    `normal arrays` = if (nzchar(normals)) blocks_of(normal_arrays(normals))
+  )
+}
+
+# A `share` of the arms gained or lost by 0.35 or more, and eight focal events of 4 to 20 probes
+# at 1.2 or more.
+tumour_genome <- function(chromosome, share) {
+  along <- ave(seq_along(chromosome), chromosome, FUN = function(i) seq_along(i) / length(i))
+  arm <- 2 * chromosome - (along <= runif(22, 0.3, 0.5)[chromosome])
+  heights <- numeric(44)
+  altered <- sample(44, round(44 * share))
+  heights[altered] <- sample(c(-1, -0.6, -0.35, 0.35, 0.45, 0.58), length(altered), TRUE)
+  level <- heights[arm]
+  kind <- ifelse(level == 0, "none", "arm")
+  for (own in sample(22, 8)) {
+    rows <- which(chromosome == own)
+    width <- round(exp(runif(1, log(4), log(20))))
+    focal <- rows[sample(length(rows) - width, 1) + seq_len(width)]
+    level[focal] <- sample(c(-2, -1.2, 1.2, 2, 3), 1)
+    kind[focal] <- "focal"
+  }
+  list(level = level, kind = kind)
+}
+
+# Percentages of probes. `calls` is -1, 0 or 1 for each, and must have the sign of `level`.
+call_scores <- function(calls, level, kind) {
+  right <- calls == sign(level)
+  100 * c(
+    arm = mean(right[kind == "arm"]), focal = mean(right[kind == "focal"]),
+    false = mean(!right[calls != 0])
+  )
+}
