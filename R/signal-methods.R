@@ -4,10 +4,11 @@
 #'
 #' @param object A fit from [fusedlasso.signal()].
 #' @inheritParams coef.fusedlasso_path
-#' @param type String. For `residuals()`: `"response"`, or `"deviance"` or `"pearson"`, which
-#'   multiply by the square root of the weight. For `predict()`, `"link"` and `"response"` are the
-#'   same.
-#' @param newx Matrix with a column for each node, whose rows are combinations of the fitted values.
+#' @param type String. For `residuals()`: `"response"`, the default for the Gaussian family,
+#'   `"deviance"`, the default for the others, or `"pearson"`. For `predict()`: `"link"`, which is
+#'   the coefficients plus any offset, or `"response"`, which is the means. All are as in
+#'   [stats::glm()].
+#' @param newx Matrix with a column for each node, whose rows are combinations of the predictions.
 #'   The default is the identity.
 #' @return At one point, `fitted()` and `residuals()` have the shape of `y`. At several, and from
 #'   `predict()`, the result is a matrix with a column for each point. The residual of an `NA` is
@@ -20,33 +21,55 @@
 fitted.fusedlasso_signal <- function(object, lambda1 = NULL, lambda2 = NULL, ...) {
   check_dots_empty(...)
   fit <- select_points(object, lambda1, lambda2)
-  shape_like_signal(signal_values(fit), fit)
+  shape_like_signal(signal_means(fit), fit)
 }
 
 #' @rdname fitted.fusedlasso_signal
 #' @export
-residuals.fusedlasso_signal <- function(object, lambda1 = NULL, lambda2 = NULL,
-                                        type = c("response", "deviance", "pearson"), ...) {
+residuals.fusedlasso_signal <- function(object, lambda1 = NULL, lambda2 = NULL, type = NULL,
+                                        ...) {
   check_dots_empty(...)
-  type <- check_choice(type, "type", c("response", "deviance", "pearson"))
   fit <- select_points(object, lambda1, lambda2)
+  types <- family_of(fit$model)$residuals
+  type <- check_choice(if (is.null(type)) types else type, "type", types)
   data <- kept_data(fit, "residuals()")
-  values <- data$y - signal_values(fit)
-  if (type != "response" && length(data$weights) > 0) values <- values * sqrt(data$weights)
-  shape_like_signal(values, fit)
+  if (length(data$weights) == 0) data$weights <- 1
+  eta <- bounded_predictor(fit$model, signal_values(fit), data$offset)
+  shape_like_signal(glm_residuals(fit$model, data, eta, type), fit)
 }
 
 #' @rdname fitted.fusedlasso_signal
 #' @export
 predict.fusedlasso_signal <- function(object, newx = NULL, lambda1 = NULL, lambda2 = NULL,
-                                      type = c("link", "response"), ...) {
+                                      type = c("link", "response"), ..., gamma = 1) {
   check_dots_empty(...)
-  check_choice(type, "type", c("link", "response"))
-  fit <- select_points(object, lambda1, lambda2)
-  if (is.null(newx)) signal_values(fit) else predict.fusedlasso_path(written_out(fit), newx)
+  type <- check_choice(type, "type", c("link", "response"))
+  fit <- relax_points(select_points(object, lambda1, lambda2), gamma)
+  values <- if (type == "response") {
+    signal_means(fit)
+  } else {
+    signal_link(fit$model, signal_values(fit)) + signal_offset(fit)
+  }
+  if (is.null(newx)) {
+    return(values)
+  }
+  newx <- check_new_design(newx, written_out(fit)$model)
+  # A sparse product skips the zeros, which an infinite log rate would turn into NaN.
+  combined <- as.matrix(as_general_sparse(newx, "newx") %*% values)
+  dimnames(combined) <- if (!is.null(rownames(newx))) list(rownames(newx), NULL)
+  combined
 }
 
-# A matrix of the fitted values, with a column for each point.
+signal_means <- function(fit) {
+  values <- signal_values(fit)
+  if (is_gaussian(fit$model)) values + signal_offset(fit) else values * exp(signal_offset(fit))
+}
+
+signal_offset <- function(fit) {
+  if (fit$has.offset) kept_data(fit, "Adding the offset")$offset else 0
+}
+
+# A matrix of the means without the offset, with a column for each point.
 signal_values <- function(fit) {
   points <- seq_len(nrow(fit$path))
   values <- vapply(points, function(row) penalized_values(take_points(fit, row)),
@@ -72,10 +95,11 @@ written_out <- function(fit) {
 }
 
 #' @export
-coef.fusedlasso_signal <- function(object, lambda1 = NULL, lambda2 = NULL, ...) {
+coef.fusedlasso_signal <- function(object, lambda1 = NULL, lambda2 = NULL, ..., gamma = 1) {
   check_dots_empty(...)
-  fit <- select_points(object, lambda1, lambda2)
+  fit <- relax_points(select_points(object, lambda1, lambda2), gamma)
   fit$scale <- rep(1, fit$model$columns)
+  fit$groups$value <- signal_link(fit$model, fit$groups$value)
   coefficient_matrix(fit, names = fit$model$names)
 }
 
@@ -86,6 +110,16 @@ certify.fusedlasso_signal <- function(fit, lambda1 = NULL, lambda2 = NULL, ...) 
   check_dots_empty(...)
   fit <- select_points(fit, lambda1, lambda2)
   certify_with(rust_signal_certify, signal_problem(fit$model, kept_data(fit, "certify()")), fit)
+}
+
+#' @export
+fused_groups.fusedlasso_signal <- function(fit, ...) {
+  groups <- NextMethod()
+  if (!is_gaussian(fit$model)) {
+    groups$mean <- groups$value
+    groups$value <- signal_link(fit$model, groups$mean)
+  }
+  groups
 }
 
 #' @export
@@ -101,7 +135,8 @@ model_agrees.fusedlasso_signal <- function(fit) {
     is.null(model$shape[["dim"]]) || prod(model$shape[["dim"]]) == model$columns,
     length(model$shape[["names"]]) %in% c(0, model$columns),
     is.null(fit[["data"]]) || length(fit$data$y) == model$columns,
-    length(fit[["data"]]$weights) %in% c(0, model$columns)
+    lengths(fit[["data"]]) %in% c(0, model$columns),
+    model$family %in% c("gaussian", "poisson", "logistic")
   )
 }
 
@@ -114,10 +149,14 @@ heading.fusedlasso_signal <- function(fit) {
     describe_graph(fit$model$graph)
   }
   absent <- if (fit$nobs < size) paste(",", counted(size - fit$nobs, "missing", "missing"))
+  family <- c(gaussian = "", poisson = " (Poisson)", logistic = " (binomial)")[[fit$model$family]]
+  noise <- if (is_gaussian(fit$model)) {
+    sprintf(", for an estimated noise level of %.4g", fit[["noise"]])
+  }
   c(
-    paste0("Fused lasso signal approximator: ", counted(size, "value"), absent),
+    paste0("Fused lasso signal approximator", family, ": ", counted(size, "value"), absent),
     paste("Graph:", graph),
-    sprintf("SURE chose lambda2, for an estimated noise level of %.4g.", fit[["noise"]])
+    if (!is.null(fit[["noise"]])) paste0("SURE chose lambda2", noise, ".")
   )
 }
 

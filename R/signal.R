@@ -13,17 +13,26 @@
 #' values are often equally good. At a step in a chain, the gap gets the value after it. A node that
 #' no edge connects to an observation has an arbitrary value, unless `lambda1` makes it zero.
 #'
+#' # Counts and proportions
+#'
+#' The Poisson and binomial families replace the squares by the negative log-likelihood, with `b`
+#' the log rate or the log odds. They need `lambda1 = 0`. `coef()` gives `b`, and `fitted()` the
+#' means, as for [stats::glm()]. Where a connected part of the graph has only zeros (or only ones),
+#' the mean is exactly that, and `b` is infinite. The null deviance is that of one common rate.
+#'
 #' # The default `lambda2`
 #'
-#' It minimises Stein's unbiased risk estimate (SURE) at the least `lambda1`, and costs about ten
-#' fits. Observations are taken to be independent, with variance `noise^2 / weights`, where `noise`
-#' comes from the median difference between neighbours. SURE aims at the least squared error, and
-#' keeps many small steps: to find change points, use a larger `lambda2`, or [segment_cgh()].
+#' It minimises Stein's estimate of the squared error of the means (SURE), at the least `lambda1`.
+#' Observations are taken to be independent. Their variance is that of the family, or for
+#' `"gaussian"` comes from the differences between neighbours, and may change with the level of the
+#' signal: so it also suits rounded data and overdispersed counts. A lone value more than about five
+#' standard deviations out counts as signal. The least squared error keeps many small steps: to find
+#' change points, use a larger `lambda2`, or [segment_cgh()].
 #'
 #' # The certificate
 #'
 #' `kkt` is as in [certify()], but is relative to the largest weight times the largest absolute `y`.
-#' Each of these two must lie between 1e-90 and 1e90.
+#' Each of these two must lie between 1e-90 and 1e90. For counts, read exposure and rate.
 #'
 #' @param y Numeric vector, matrix or array of up to 100 million values, which may be `NA`.
 #' @param graph A graph with a node for each element of `y`, or anything that [as_penalty_graph()]
@@ -32,18 +41,28 @@
 #' @param lambda1 Numeric vector: the penalties on the values. The fit has every pair of lambdas.
 #' @param lambda2 Numeric vector: the penalties on the differences. `NULL` chooses one by SURE.
 #' @param ... Must be empty.
-#' @param weights Numeric vector or array: the non-negative weight of each observation.
+#' @param weights Numeric vector or array: the non-negative weight of each observation, which for
+#'   the binomial family is its number of trials. Like `penalty.factor` and `offset`, it is matched
+#'   to `y` by its names or dimnames if both have them.
 #' @param penalty.factor Numeric vector or array: the non-negative weight of each node in the
-#'   `lambda1` penalty.
+#'   `lambda1` penalty. `Inf` holds a value at zero, even at `lambda1 = 0`.
 #' @param control List from [fusedlasso.control()], of which `tol`, `threads`, `progress` and
 #'   `keep.data` apply.
+#' @param family String: `"gaussian"`, `"poisson"` for counts, or `"binomial"` for 0 and 1 or
+#'   proportions. The family object of that name will do too.
+#' @param offset Numeric vector or array that is added to `b`: for counts, `log(exposure)`. A node
+#'   with no exposure is missing. The binomial family takes none.
 #' @return A fit of class `c("fusedlasso_signal", "fusedlasso_path")`, with the same `path` and
-#'   methods as one from [fusedlasso()]. If `lambda2` was chosen, `noise` is the estimated noise
-#'   level.
+#'   methods as one from [fusedlasso()]. If `lambda2` was chosen, `noise` is the typical standard
+#'   deviation of an observation of weight and exposure 1.
 #' @seealso [fitted.fusedlasso_signal()] and [plot.fusedlasso_signal()].
 #' @examples
 #' fit <- fusedlasso.signal(Nile, lambda2 = 1000)
 #' fused_groups(fit)[1:4]
+#' plot(fit)
+#'
+#' # Yearly counts
+#' fit <- fusedlasso.signal(discoveries, family = "poisson")
 #' plot(fit)
 #'
 #' # A noisy image with a hole, and lambda2 chosen from the data
@@ -54,10 +73,11 @@
 #' plot(fit)
 #' @export
 fusedlasso.signal <- function(y, graph = NULL, lambda1 = 0, lambda2 = NULL, ..., weights = NULL,
-                              penalty.factor = NULL, control = fusedlasso.control()) {
+                              penalty.factor = NULL, control = fusedlasso.control(),
+                              family = c("gaussian", "poisson", "binomial"), offset = NULL) {
   check_dots_empty(...)
   if (missing(y)) fail("`y` is missing.")
-  spec <- specify_signal(y, graph, weights, penalty.factor, control)
+  spec <- specify_signal(y, graph, family, weights, offset, penalty.factor, control)
   if (is.null(lambda1)) fail("`lambda1` is NULL, but a signal has no automatic grid. Give numbers.")
   lambda1 <- check_lambda(lambda1, "lambda1")
   lambda2 <- check_lambda(lambda2, "lambda2")
@@ -67,85 +87,49 @@ fusedlasso.signal <- function(y, graph = NULL, lambda1 = 0, lambda2 = NULL, ...,
     check_each(is.infinite(spec$data$y), spec$data$y, "y", "have no infinite values")
   }
   fit <- withCallingHandlers(fit_signal(spec, lambda1, lambda2), fusedpath_error = explain)
+  drop <- if (!fit$control$keep.data) row_arguments
+  fit$call <- stored_call(match.call(), "fusedlasso.signal", drop)
   warn_unconverged(fit)
   fit
 }
 
-# The plain chain has no `graph`, and weights that are all 1 are empty: on a long signal, writing
-# them out would take longer than the fit.
-specify_signal <- function(y, graph, weights, penalty.factor, control) {
-  check_signal(y)
-  names <- if (length(dim(y)) < 2) names(y)
-  if (!is.null(graph)) {
-    graph <- match_graph(graph, length(y), names, "element of `y`")
-  } else if (length(dim(y)) > 1) {
-    graph <- grid_graph(dim(y))
-  }
-  weights <- check_signal_weights(weights, "weights", y)
-  if (length(weights) > 0) weights[is.na(y)] <- 0
-  kept <- c("names", "dim", "dimnames", if (stats::is.ts(y)) c("tsp", "class"))
-  list(
-    model = list(
-      family = "gaussian", method = "exact", columns = length(y), names = names, graph = graph,
-      penalty.factor = check_signal_weights(penalty.factor, "penalty.factor", y),
-      intercept = FALSE, standardize = FALSE, shape = attributes(y)[names(attributes(y)) %in% kept]
-    ),
-    data = list(y = as.double(y), weights = weights),
-    control = check_control(control)
-  )
-}
-
-check_signal <- function(y) {
-  if (!is.numeric(y) && !is.logical(y)) {
-    hint <- if (is.data.frame(y) || isS4(y)) " Take one column, or use as.matrix()." else ""
-    fail("`y` must be a numeric vector, matrix or array, but is %s.%s", describe(y), hint)
-  }
-  if (length(y) == 0) fail("`y` is empty.")
-  if (length(y) > max_nodes) {
-    fail("`y` has %.0f values, but the limit is %.0f.", length(y), max_nodes)
-  }
-}
-
-check_signal_weights <- function(value, name, y) {
-  if (is.null(value)) {
-    return(numeric())
-  }
-  both_arrays <- length(dim(value)) > 1 && length(dim(y)) > 1
-  if (both_arrays && toString(dim(value)) != toString(dim(y))) {
-    fail("`%s` has dimensions %s, but `y` has %s.", name, toString(dim(value)), toString(dim(y)))
-  }
-  check_weights(value, name, length(y), "element of `y`")
-}
-
 fit_signal <- function(spec, lambda1, lambda2) {
-  choice <- if (is.null(lambda2)) choose_by_sure(spec, min(lambda1))
-  result <- solve_signal(spec, lambda1, c(lambda2, choice$lambda2))
-  if (result$nobs == 0) fail("`y` has no observed value: each is NA or has weight zero.")
+  result <- solve_signal(spec, lambda1, lambda2)
   fit <- new_fit(spec, result$solved)
   fit$nobs <- result$nobs
-  fit$noise <- choice$noise
+  fit$has.offset <- !is.null(spec$data$offset)
+  if (!is_gaussian(spec$model)) {
+    fit$log.constant <- family_of(spec$model)$constant(observed_nodes(spec$data))
+  }
+  if (is.null(lambda2)) fit$noise <- result$noise
   class(fit) <- c("fusedlasso_signal", class(fit))
   fit
 }
 
-choose_by_sure <- function(spec, lambda1) {
-  problem <- signal_problem(spec$model, spec$data)
-  task <- list(lambda1 = lambda1, threads = spec$control$threads)
-  run_solver(function(poll) rust_signal_sure(problem, task, poll))
-}
-
+# With no `lambda2`, the solver chooses one.
 solve_signal <- function(spec, lambda1, lambda2) {
+  family <- spec$model$family
+  if (family != "gaussian" && any(lambda1 > 0)) fail("Counts and proportions need `lambda1 = 0`.")
   problem <- signal_problem(spec$model, spec$data)
-  task <- c(list(lambda1 = lambda1, lambda2 = lambda2), unclass(spec$control))
+  task <- list(lambda1 = lambda1, lambda2 = as.double(lambda2), family = family)
   result <- run_solver(
-    function(poll) rust_signal_fit(problem, task, poll),
-    total = length(lambda1) * length(lambda2), progress = spec$control$progress
+    function(poll) rust_signal_fit(problem, c(task, unclass(spec$control)), poll),
+    total = length(lambda1) * max(length(lambda2), 1), progress = spec$control$progress
   )
-  result$solved <- tabulate_solved(result$solved, lambda2)
+  if (result$nobs == 0) fail("`y` has no observed value: each is NA or has weight zero.")
+  result$solved <- tabulate_solved(result$solved, unique(result$solved$path$lambda2))
+  if (family != "gaussian") result$solved <- with_likelihood(result$solved, spec$model, spec$data)
   result
 }
 
-# The list that Rust reads.
+# The list that Rust reads: a weighted least-squares problem, whatever the family.
 signal_problem <- function(model, data) {
-  c(data, list(factor = model$penalty.factor), unclass(model$graph)[c("from", "to", "weight")])
+  squares <- data[c("y", "weights")]
+  if (!is.null(data$offset) && is_gaussian(model)) {
+    squares$y <- data$y - data$offset
+  } else if (!is.null(data$offset)) {
+    squares <- list(y = data$y / exp(data$offset), weights = data$weights * exp(data$offset))
+    squares$weights[data$weights == 0] <- 0
+  }
+  c(squares, list(factor = model$penalty.factor), unclass(model$graph)[c("from", "to", "weight")])
 }

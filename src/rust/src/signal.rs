@@ -1,7 +1,7 @@
 //! The signal approximator, between R lists and the solver.
 
 use extendr_api::prelude::*;
-use fusedpath_solver::signal::{self, Layout, Problem, Signal, Weights};
+use fusedpath_solver::signal::{self, Family, Layout, Problem, Signal, Weights};
 use fusedpath_solver::work::map_parallel;
 use fusedpath_solver::Result;
 
@@ -9,6 +9,7 @@ use crate::convert::Fields;
 use crate::points::{fit_to_r, StoredPoints};
 use crate::supervise::{reply, supervise};
 
+/// With no `lambda2`, one is chosen at the least `lambda1`, and `noise` is returned with the fit.
 #[extendr]
 fn rust_signal_fit(problem: Robj, task: Robj, poll: Robj) -> List {
     reply(|| {
@@ -16,29 +17,27 @@ fn rust_signal_fit(problem: Robj, task: Robj, poll: Robj) -> List {
         let build = read_problem(&problem)?;
         let (lambda1, lambda2) = (task.reals("lambda1")?, task.reals("lambda2")?);
         let (tolerance, threads) = (task.real("tol")?, task.count("threads")?);
-        let (fit, observed) = supervise(&poll, |monitor| {
-            let problem = build()?;
-            let fit = signal::fit(&problem, lambda1, lambda2, tolerance, threads, monitor)?;
-            Ok((fit, problem.observed()))
+        let family = match task.text("family")? {
+            "poisson" => Family::Poisson,
+            "logistic" => Family::Binomial,
+            _ => Family::Gaussian,
+        };
+        let (fit, noise, observed) = supervise(&poll, |monitor| {
+            let problem = build()?.with_family(family);
+            let (fit, noise) = if lambda2.is_empty() {
+                let (fit, noise) =
+                    signal::fit_tuned(&problem, lambda1, tolerance, threads, monitor)?;
+                (fit, vec![noise])
+            } else {
+                (
+                    signal::fit(&problem, lambda1, lambda2, tolerance, threads, monitor)?,
+                    Vec::new(),
+                )
+            };
+            Ok((fit, noise, problem.observed()))
         })?;
-        Ok(list!(solved = fit_to_r(&fit, Vec::new())?, nobs = observed as i32).into())
-    })
-}
-
-/// The noise level, and the `lambda2` that SURE chooses with it.
-#[extendr]
-fn rust_signal_sure(problem: Robj, task: Robj, poll: Robj) -> List {
-    reply(|| {
-        let (problem, task) = (Fields::new(&problem)?, Fields::new(&task)?);
-        let build = read_problem(&problem)?;
-        let (lambda1, threads) = (task.real("lambda1")?, task.count("threads")?);
-        let (noise, lambda2) = supervise(&poll, |monitor| {
-            let problem = build()?;
-            let noise = signal::noise_level(&problem)?;
-            let lambda2 = signal::choose_lambda2(&problem, lambda1, noise, threads, monitor)?;
-            Ok((noise, lambda2))
-        })?;
-        Ok(list!(noise = noise, lambda2 = lambda2).into())
+        let solved = fit_to_r(&fit, Vec::new())?;
+        Ok(list!(solved = solved, noise = noise, nobs = observed as i32).into())
     })
 }
 
@@ -92,6 +91,5 @@ fn read_weights<'a>(fields: &'a Fields, name: &str) -> Result<Weights<'a>> {
 extendr_module! {
     mod signal;
     fn rust_signal_fit;
-    fn rust_signal_sure;
     fn rust_signal_certify;
 }

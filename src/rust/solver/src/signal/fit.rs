@@ -4,7 +4,8 @@ use super::data::Weights;
 use super::layout::Edges;
 use super::objective::{Problem, Terms};
 use super::record::record;
-use super::{certificate, chain, divide, run_length};
+use super::solution::{solve, Solution};
+use super::{certificate, run_length, sure};
 use crate::error::require;
 use crate::path::{End, Fit, Path, Point, Run, Status};
 use crate::work::{map_parallel, Monitor};
@@ -20,26 +21,45 @@ pub fn fit(
     threads: usize,
     monitor: &Monitor,
 ) -> Result<Fit> {
-    for lambdas in [lambda1, lambda2] {
-        require(!lambdas.is_empty(), "a lambda is missing")?;
-        Weights::Each(lambdas).check(lambdas.len())?;
-    }
+    check_lambdas(lambda2)?;
     let workers = threads.clamp(1, lambda2.len());
-    let shrinks = lambda1.iter().any(|&lambda| lambda > 0.0);
-    let fitter = Fitter {
+    let fitter = Fitter::new(
         problem,
-        ratio: shrinks.then(|| problem.common_ratio()).flatten(),
+        lambda1,
         tolerance,
-        workers,
-        threads: threads / workers,
+        (workers, threads / workers),
         monitor,
-    };
+    )?;
     Ok(Fit {
         paths: map_parallel(lambda2.iter(), workers, |&lambda2| {
-            fitter.path(lambda1, lambda2)
+            fitter.path(lambda2, None)
         })?,
         null_deviance: problem.signal.null_deviance(),
     })
+}
+
+/// The same at the `λ2` of least estimated error, which is chosen at the least `λ1`. Also returns
+/// the typical standard deviation of an observation of weight 1.
+pub fn fit_tuned(
+    problem: &Problem,
+    lambda1: &[f64],
+    tolerance: f64,
+    threads: usize,
+    monitor: &Monitor,
+) -> Result<(Fit, f64)> {
+    let fitter = Fitter::new(problem, lambda1, tolerance, (1, threads), monitor)?;
+    let least = lambda1.iter().copied().fold(f64::INFINITY, f64::min);
+    let choice = sure::choose(problem, least, threads, monitor)?;
+    let fit = Fit {
+        paths: vec![fitter.path(choice.solution.lambda2, Some(choice.solution))?],
+        null_deviance: problem.signal.null_deviance(),
+    };
+    Ok((fit, choice.noise))
+}
+
+fn check_lambdas(lambdas: &[f64]) -> Result<()> {
+    require(!lambdas.is_empty(), "a lambda is missing")?;
+    Weights::Each(lambdas).check(lambdas.len())
 }
 
 /// The certificate of any values, from them and the data alone.
@@ -58,22 +78,6 @@ pub fn certify(
     kkt(terms, problem.layout.edges(), &runs, &[], 0.0)
 }
 
-/// The optimal runs and, except on a chain, the flows that show them to be so.
-pub(super) fn solve(
-    terms: Terms,
-    edges: Edges,
-    start: &[f64],
-    threads: usize,
-) -> Result<(Vec<Run>, Vec<f64>)> {
-    match edges {
-        Edges::Chain(weights) => Ok((chain::solve(terms, weights, threads)?, Vec::new())),
-        Edges::Graph(graph) => {
-            let (values, flows) = divide::solve(terms, graph, start, threads)?;
-            Ok((run_length::encode(values, 0.0)?, flows))
-        }
-    }
-}
-
 fn kkt(terms: Terms, edges: Edges, runs: &[Run], flows: &[f64], enough: f64) -> Result<f64> {
     match edges {
         Edges::Chain(weights) => certificate::on_chain(terms, weights, runs),
@@ -85,6 +89,7 @@ fn kkt(terms: Terms, edges: Edges, runs: &[Run], flows: &[f64], enough: f64) -> 
 
 struct Fitter<'a> {
     problem: &'a Problem<'a>,
+    lambda1: &'a [f64],
     ratio: Option<f64>,
     tolerance: f64,
     /// The paths that are solved at once, and the threads for each.
@@ -93,35 +98,58 @@ struct Fitter<'a> {
     monitor: &'a Monitor,
 }
 
-impl Fitter<'_> {
-    fn path(&self, lambda1: &[f64], lambda2: f64) -> Result<Path> {
+impl<'a> Fitter<'a> {
+    fn new(
+        problem: &'a Problem<'a>,
+        lambda1: &'a [f64],
+        tolerance: f64,
+        (workers, threads): (usize, usize),
+        monitor: &'a Monitor,
+    ) -> Result<Self> {
+        check_lambdas(lambda1)?;
+        let shrinks = lambda1.iter().any(|&lambda| lambda > 0.0);
+        let ratio = shrinks.then(|| problem.common_ratio()).flatten();
+        Ok(Self {
+            problem,
+            lambda1,
+            ratio,
+            tolerance,
+            workers,
+            threads,
+            monitor,
+        })
+    }
+
+    /// `known` is a solution at `lambda2` that need not be found again.
+    fn path(&self, lambda2: f64, mut known: Option<Solution>) -> Result<Path> {
         let terms = |lambda1| self.problem.terms(lambda1, lambda2, self.monitor);
-        let solve = |lambda1| {
+        let mut solve = |lambda1| {
             self.problem.ensure_working_memory(self.workers)?;
-            solve(
-                terms(lambda1),
-                self.problem.layout.edges(),
-                &[],
-                self.threads,
-            )
-        };
-        let unshrunk = self
-            .ratio
-            .map(|ratio| solve(0.0).map(|solution| (ratio, solution)))
-            .transpose()?;
-        let mut points = Vec::new();
-        memory::reserve(&mut points, lambda1.len())?;
-        for &lambda1 in lambda1 {
-            points.push(if let Some((ratio, (runs, flows))) = &unshrunk {
-                self.point(
+            let anew = || {
+                solve(
                     terms(lambda1),
-                    run_length::soft_threshold(runs, lambda1 * ratio)?,
-                    flows,
-                )?
-            } else {
-                let (runs, flows) = solve(lambda1)?;
-                self.point(terms(lambda1), runs, &flows)?
-            });
+                    self.problem.layout.edges(),
+                    &[],
+                    self.threads,
+                )
+            };
+            known
+                .take_if(|known| known.lambda1 == lambda1)
+                .map_or_else(anew, Ok)
+        };
+        let unshrunk = self.ratio.map(|_| solve(0.0)).transpose()?;
+        let mut points = Vec::new();
+        memory::reserve(&mut points, self.lambda1.len())?;
+        for &lambda1 in self.lambda1 {
+            points.push(
+                if let Some((ratio, unshrunk)) = self.ratio.zip(unshrunk.as_ref()) {
+                    let runs = run_length::soft_threshold(&unshrunk.runs, lambda1 * ratio)?;
+                    self.point(terms(lambda1), runs, &unshrunk.flows)?
+                } else {
+                    let solution = solve(lambda1)?;
+                    self.point(terms(lambda1), solution.runs, &solution.flows)?
+                },
+            );
         }
         Ok(Path {
             points,
@@ -134,7 +162,7 @@ impl Fitter<'_> {
         self.problem.ensure_working_memory(self.workers)?;
         let edges = self.problem.layout.edges();
         let kkt = kkt(terms, edges, &runs, flows, self.tolerance)?;
-        let mut point = record(terms, edges, runs)?;
+        let mut point = record(terms, edges, self.problem.family, runs)?;
         point.kkt = Some(kkt);
         if kkt <= self.tolerance {
             point.status = Status::Converged;

@@ -12,7 +12,21 @@ use crate::{memory, Result};
 /// Products of three such numbers, and their sums, neither overflow nor underflow.
 const SAFE_SIZES: RangeInclusive<f64> = 1e-90..=1e90;
 
+/// What the observations are. Without λ1, the means that are optimal for a family's likelihood,
+/// with the penalty on its canonical link, are those of least squares: the forces are the same,
+/// and the link keeps the order of the values. So the family only says how noisy they are.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Family {
+    /// Of unknown variance.
+    Gaussian,
+    /// Rates, with the exposures as weights.
+    Poisson,
+    /// Proportions, with the trials as weights.
+    Binomial,
+}
+
 pub struct Problem<'a> {
+    pub(super) family: Family,
     pub(super) signal: Signal<'a>,
     pub(super) factor: Weights<'a>,
     pub(super) layout: Layout,
@@ -27,11 +41,16 @@ impl<'a> Problem<'a> {
         layout.check(size)?;
         let scale = force_scale(&signal)?;
         Ok(Self {
+            family: Family::Gaussian,
             signal,
             factor,
             layout,
             scale,
         })
+    }
+
+    pub fn with_family(self, family: Family) -> Self {
+        Self { family, ..self }
     }
 
     /// The number of nodes that are not missing.

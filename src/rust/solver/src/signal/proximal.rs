@@ -1,10 +1,10 @@
 //! The signal approximator as a step of other methods: the proximal map of the penalty.
 
 use super::data::{Signal, Weights};
-use super::fit::solve;
 use super::layout::Layout;
 use super::objective::{force_scale, Terms};
 use super::run_length;
+use super::solution::solve;
 use crate::work::Monitor;
 use crate::Result;
 
@@ -37,9 +37,9 @@ pub fn proximal(
         scale: force_scale(signal)?,
         monitor,
     };
-    let runs;
-    (runs, *flows) = solve(terms, layout.edges(), flows, 1)?;
-    run_length::decode(&runs)
+    let solution = solve(terms, layout.edges(), flows, 1)?;
+    *flows = solution.flows;
+    run_length::decode(&solution.runs)
 }
 
 #[cfg(test)]

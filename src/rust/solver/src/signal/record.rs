@@ -2,14 +2,14 @@
 
 use super::data::Weights;
 use super::layout::Edges;
-use super::objective::Terms;
+use super::objective::{Family, Terms};
 use super::run_length::{self, nodes};
 use crate::graph::{Edge, Graph};
 use crate::path::{GroupFinder, Groups, Point, Run, Status};
 use crate::Result;
 
 /// A point with no certificate yet.
-pub fn record(terms: Terms, edges: Edges, runs: Vec<Run>) -> Result<Point> {
+pub fn record(terms: Terms, edges: Edges, family: Family, runs: Vec<Run>) -> Result<Point> {
     let (mut deviance, mut sparsity) = (0.0, 0.0);
     run_length::for_each_block(&runs, |first, values| {
         deviance += terms.signal.deviance(first, values.iter().copied());
@@ -18,18 +18,14 @@ pub fn record(terms: Terms, edges: Edges, runs: Vec<Run>) -> Result<Point> {
             sparsity += (first..).zip(values).map(size).sum::<f64>();
         }
     });
-    let (fusion, groups) = match edges {
-        Edges::Chain(weights) => (
-            chain_fusion(&runs, weights),
-            chain_groups(terms, runs, weights)?,
-        ),
-        Edges::Graph(graph) => {
-            let values = run_length::decode(&runs)?;
-            let ties = (terms.lambda2 == 0.0).then(|| ties(graph)).transpose()?;
-            let binding = ties.as_ref().unwrap_or(graph);
-            let groups = GroupFinder::new(values.len())?.find(&values, binding)?;
-            (graph_fusion(&values, graph), groups)
-        }
+    let fusion = match edges {
+        _ if terms.lambda2 == 0.0 => 0.0,
+        Edges::Chain(weights) => chain_fusion(&runs, weights),
+        Edges::Graph(graph) => graph_fusion(&run_length::decode(&runs)?, graph),
+    };
+    let groups = match family {
+        Family::Gaussian => nonzero_groups(terms, edges, runs)?,
+        Family::Poisson | Family::Binomial => all_groups(terms, edges, runs)?,
     };
     Ok(Point {
         lambda1: terms.lambda1,
@@ -44,6 +40,30 @@ pub fn record(terms: Terms, edges: Edges, runs: Vec<Run>) -> Result<Point> {
         kkt: None,
         status: Status::Unconverged,
     })
+}
+
+fn nonzero_groups(terms: Terms, edges: Edges, runs: Vec<Run>) -> Result<Groups> {
+    match edges {
+        Edges::Chain(weights) => chain_groups(terms, runs, weights),
+        Edges::Graph(graph) => {
+            let ties = (terms.lambda2 == 0.0).then(|| ties(graph)).transpose()?;
+            let values = run_length::decode(&runs)?;
+            GroupFinder::new(values.len())?.find(&values, ties.as_ref().unwrap_or(graph))
+        }
+    }
+}
+
+/// A mean of zero is an estimate like any other. It is grouped as −1, which no mean can be.
+fn all_groups(terms: Terms, edges: Edges, mut runs: Vec<Run>) -> Result<Groups> {
+    runs.iter_mut()
+        .filter(|run| run.value == 0.0)
+        .for_each(|run| run.value = -1.0);
+    let mut groups = nonzero_groups(terms, edges, runs)?;
+    groups
+        .runs
+        .iter_mut()
+        .for_each(|run| run.value = run.value.max(0.0));
+    Ok(groups)
 }
 
 /// `weight * |value|`, which is zero at zero even if the weight is infinite.

@@ -1,165 +1,117 @@
-//! The default `λ2`: the one that minimises Stein's unbiased estimate of the risk.
-//!
-//! If observation `i` has variance `σ² / w_i`, the risk is, up to a constant, the deviance plus
-//! `2 σ²` for each non-zero fused group (Tibshirani and Taylor 2012).
+//! The default `λ2`: the one that minimises Stein's estimate of the squared error.
 
-use super::data::Signal;
-use super::fit::solve;
 use super::layout::Edges;
-use super::objective::Problem;
-use super::record::record;
+use super::objective::{Problem, Terms};
+use super::risk::risk;
+use super::search::{minimise, Sample};
+use super::solution::{solve, Solution};
+use super::variance::Noise;
 use crate::work::Monitor;
-use crate::{memory, Result};
+use crate::Result;
 
-/// The median absolute value of a standard normal variable.
-const NORMAL_MEDIAN: f64 = 0.674_489_750_196_081_7;
+/// Without noise, `λ2` only fills in missing values, with this share of the force of the data.
+const NEGLIGIBLE: f64 = 1e-9;
 
-/// The most times that the search doubles or halves `λ2`.
-const MAX_OCTAVES: i32 = 40;
+/// The search goes at most this many octaves below its start, where nothing is smoothed.
+const DEPTH: f64 = 12.0;
 
-/// The search goes on in a direction until this many steps in a row bring no improvement.
-const PATIENCE: usize = 2;
-
-/// An estimate of `σ` from the differences between neighbouring observations. It is zero if they
-/// are all equal.
-pub fn noise_level(problem: &Problem) -> Result<f64> {
-    let mut differences = differences(problem)?;
-    if differences.is_empty() {
-        return Ok(0.0);
-    }
-    let middle = differences.len() / 2;
-    let median = *differences.select_nth_unstable_by(middle, f64::total_cmp).1;
-    if median > 0.0 {
-        return Ok(median / NORMAL_MEDIAN);
-    }
-    // Mostly ties, as in sparse counts.
-    let squares: f64 = differences
-        .iter()
-        .map(|difference| difference.powi(2))
-        .sum();
-    Ok((squares / differences.len() as f64).sqrt())
+pub struct Choice {
+    /// The root mean variance of an observation of weight 1.
+    pub noise: f64,
+    /// The fit at the chosen `λ2`.
+    pub(super) solution: Solution,
 }
 
-/// The absolute differences across edges, scaled to variance `σ²`. A missing node stands for the
-/// nearest observed one.
-fn differences(problem: &Problem) -> Result<Vec<f64>> {
-    let (signal, mut differences) = (&problem.signal, Vec::new());
-    let mut observed = (0..signal.size()).filter(|&node| signal.mass(node) > 0.0);
-    match problem.layout.edges() {
-        Edges::Chain(weights) => {
-            memory::reserve(&mut differences, signal.size())?;
-            let mut before = observed.next().unwrap_or(0);
-            for node in observed {
-                if (before..node).all(|edge| weights.at(edge) > 0.0) {
-                    differences.push(difference(signal, before, node));
-                }
-                before = node;
-            }
-        }
-        Edges::Graph(graph) => {
-            problem.ensure_working_memory(1)?;
-            let mut reached: Vec<_> = observed.collect();
-            let mut nearest = vec![usize::MAX; signal.size()];
-            reached.iter().for_each(|&node| nearest[node] = node);
-            graph.flood(&mut reached, 0, |node, _, arc| {
-                let (own, other) = (nearest[node], nearest[arc.head()]);
-                if other == usize::MAX {
-                    nearest[arc.head()] = own;
-                } else if own < other {
-                    differences.push(difference(signal, own, other));
-                }
-                other == usize::MAX
-            });
-        }
-    }
-    Ok(differences)
-}
-
-fn difference(signal: &Signal, first: usize, second: usize) -> f64 {
-    let variance = signal.mass(first).recip() + signal.mass(second).recip();
-    (signal.y[first] - signal.y[second]).abs() / variance.sqrt()
-}
-
-/// The `λ2` of least estimated risk, to within a quarter of an octave, given the `noise` level.
-/// The search starts from a value in proportion to the noise, so rescaling `y` rescales the result.
-pub fn choose_lambda2(
+/// The choice follows the units of `y` and of the weights, and ignores a shift of `y`.
+pub fn choose(
     problem: &Problem,
     lambda1: f64,
-    noise: f64,
     threads: usize,
     monitor: &Monitor,
-) -> Result<f64> {
-    let (unit, edges) = (unit_lambda2(problem, noise), problem.layout.edges());
-    let at = |octave: f64| (unit * octave.exp2()).min(f64::MAX);
-    let risk = |octave: f64| {
-        problem.ensure_working_memory(1)?;
-        let terms = problem.terms(lambda1, at(octave), monitor);
-        let point = record(terms, edges, solve(terms, edges, &[], threads)?.0)?;
-        Ok(point.deviance / noise.powi(2) + 2.0 * point.groups as f64)
+) -> Result<Choice> {
+    let (signal, edges) = (&problem.signal, problem.layout.edges());
+    let noise = Noise::new(problem)?;
+    let mass = positive_mean((0..signal.size()).map(|node| signal.mass(node)));
+    let degree = mean_degree(edges, signal.size());
+    let terms = |force: f64| problem.terms(lambda1, (force / degree).min(f64::MAX), monitor);
+    let mut trail = Trail {
+        problem,
+        threads,
+        solutions: Vec::new(),
     };
-    if noise == 0.0 {
-        return Ok(unit);
-    }
-    minimise(risk).map(at)
-}
-
-/// The strength at which a node's edges together can hold a few standard deviations of its force.
-/// Without noise, any strength gives the same fit, and one is returned that fills in missing values.
-fn unit_lambda2(problem: &Problem, noise: f64) -> f64 {
-    let signal = &problem.signal;
-    let mean = |term: &dyn Fn(usize) -> f64, count: usize| {
-        let positive = (0..count).map(term).filter(|&term| term > 0.0);
-        let (sum, count) =
-            positive.fold((0.0, 0.0), |(sum, count), term| (sum + term, count + 1.0));
-        if count > 0.0 {
-            sum / count
-        } else {
-            1.0
-        }
-    };
-    let degree = match problem.layout.edges() {
-        Edges::Chain(weights) => 2.0 * mean(&|edge| weights.at(edge), signal.size() - 1),
-        Edges::Graph(graph) => mean(&|node| graph.degree(node), graph.size()),
-    };
-    let spread = noise * mean(&|node| signal.mass(node), signal.size()).sqrt();
-    let force = if noise > 0.0 {
-        4.0 * spread
+    let force = if noise.level == 0.0 {
+        NEGLIGIBLE * mass * positive_mean(std::iter::once(signal.range[1] - signal.range[0]))
     } else {
-        problem.scale
+        // At the start, a node's edges together hold four standard deviations of its force. They
+        // must always hold one step of discrete data: below that, ties pass for smoothing.
+        let start = (4.0 * noise.level * mass.sqrt()).max(noise.quantum);
+        let lowest = (noise.quantum / start).log2().max(-DEPTH);
+        let best = minimise(lowest, |at| {
+            let terms = terms(start * at.exp2());
+            let (value, error) = risk(terms, edges, &trail.visit(terms)?.runs, &noise)?;
+            Ok(Sample { at, value, error })
+        })?;
+        start * best.exp2()
     };
-    (force / degree).min(f64::MAX)
+    trail.visit(terms(force))?;
+    Ok(Choice {
+        noise: noise.level,
+        solution: trail.solutions.swap_remove(0),
+    })
 }
 
-/// Walks from zero in whole steps, up and then down, and refines the best by halves and quarters.
-fn minimise(risk: impl Fn(f64) -> Result<f64>) -> Result<f64> {
-    let (mut best, mut least) = (0.0, risk(0.0)?);
-    let mut improves = |at: f64, best: &mut f64| -> Result<bool> {
-        let risk = risk(at)?;
-        // A margin, so that rounding does not choose between equal fits.
-        let better = risk < least * (1.0 - 1e-9);
-        if better {
-            (*best, least) = (at, risk);
-        }
-        Ok(better)
-    };
-    for direction in [1, -1] {
-        let mut failures = 0;
-        for step in 1..=MAX_OCTAVES {
-            let better = improves(f64::from(direction * step), &mut best)?;
-            failures = if better { 0 } else { failures + 1 };
-            if failures == PATIENCE {
-                break;
+/// Solves at one `λ2` after another, each from the flows of the nearest.
+struct Trail<'a> {
+    problem: &'a Problem<'a>,
+    threads: usize,
+    /// The one last visited, and then a few near it.
+    solutions: Vec<Solution>,
+}
+
+impl Trail<'_> {
+    fn visit(&mut self, terms: Terms) -> Result<&Solution> {
+        let lambda2 = terms.lambda2;
+        let apart = |solution: &Solution| (solution.lambda2 / lambda2).ln().abs();
+        self.solutions.sort_by(|a, b| apart(a).total_cmp(&apart(b)));
+        self.solutions.truncate(2);
+        self.problem.ensure_working_memory(1)?;
+        let start = match &self.solutions[..] {
+            [] => Vec::new(),
+            [near, ..] if near.lambda2 == lambda2 => return Ok(&self.solutions[0]),
+            [near, far] if (near.lambda2 < lambda2) != (far.lambda2 < lambda2) => {
+                let share = (lambda2 - near.lambda2) / (far.lambda2 - near.lambda2);
+                let pairs = near.flows.iter().zip(&far.flows);
+                pairs
+                    .map(|(near, far)| near + share * (far - near))
+                    .collect()
             }
-        }
-        if best > 0.0 {
-            break;
-        }
+            [near, ..] => near.flows.clone(),
+        };
+        let solution = solve(terms, self.problem.layout.edges(), &start, self.threads)?;
+        self.solutions.insert(0, solution);
+        Ok(&self.solutions[0])
     }
-    for step in [0.5, 0.25] {
-        let centre = best;
-        if !improves(centre + step, &mut best)? {
-            improves(centre - step, &mut best)?;
+}
+
+/// The mean total of the finite edge weights at a node.
+fn mean_degree(edges: Edges, size: usize) -> f64 {
+    let finite = |weight: f64| if weight.is_finite() { weight } else { 0.0 };
+    positive_mean((0..size).map(|node| match edges {
+        Edges::Chain(weights) => {
+            let own = node.saturating_sub(1)..(node + 1).min(size - 1);
+            own.map(|edge| finite(weights.at(edge))).sum()
         }
+        Edges::Graph(graph) => graph.arcs(node).iter().map(|arc| finite(arc.weight)).sum(),
+    }))
+}
+
+/// The mean of the positive terms, or 1 if there are none.
+fn positive_mean(terms: impl Iterator<Item = f64>) -> f64 {
+    let positive = terms.filter(|&term| term > 0.0);
+    let (sum, count) = positive.fold((0.0, 0.0), |(sum, count), term| (sum + term, count + 1.0));
+    if count > 0.0 {
+        sum / count
+    } else {
+        1.0
     }
-    Ok(best)
 }

@@ -5,7 +5,7 @@ mod case;
 use case::{any_shape, chain, grid, Case};
 use fastrand::Rng;
 use fusedpath_solver::path::Status;
-use fusedpath_solver::signal::{certify, fit, solve_chain, Weights};
+use fusedpath_solver::signal::{certify, fit, fit_tuned, solve_chain, Weights};
 use fusedpath_solver::work::Monitor;
 use fusedpath_solver::Error;
 
@@ -84,6 +84,40 @@ fn the_direct_methods_agree_with_minimum_cuts_on_chains() {
             (direct - by_cuts).abs() <= 1e-12 * direct + rounding,
             "{seed}"
         );
+    }
+}
+
+#[test]
+fn infinite_weights_are_constraints() {
+    for (seed, mut rng) in generators(4) {
+        let mut case = random_case(&mut rng, 30);
+        let edges = case.edges.iter_mut().map(|edge| &mut edge.weight);
+        for weight in edges.chain(case.factor.iter_mut().step_by(3)) {
+            if rng.u8(..4) == 0 {
+                *weight = f64::INFINITY;
+            }
+        }
+        let (point, values) = case.solve(case.layout(), 1);
+        assert_eq!(point.status, Status::Converged, "{seed}: {:?}", point.kkt);
+        assert!(!point.objective.is_nan(), "{seed}");
+        for edge in case.edges.iter().filter(|edge| edge.weight.is_infinite()) {
+            assert_eq!(values[edge.from], values[edge.to], "{seed}");
+        }
+        for (value, factor) in values.iter().zip(&case.factor) {
+            assert!(factor.is_finite() || *value == 0.0, "{seed}");
+        }
+    }
+}
+
+#[test]
+fn the_default_fit_is_certified() {
+    for (seed, mut rng) in generators(10) {
+        let case = random_case(&mut rng, 200);
+        let (problem, monitor) = (case.problem(case.layout()), Monitor::default());
+        let (fit, noise) = fit_tuned(&problem, &[case.lambda1], 1e-9, 1, &monitor).unwrap();
+        let point = &fit.paths[0].points[0];
+        assert_eq!(point.status, Status::Converged, "{seed}: {:?}", point.kkt);
+        assert!(noise.is_finite() && point.lambda2 > 0.0, "{seed}");
     }
 }
 
