@@ -6,11 +6,8 @@ is_gaussian <- function(model) {
 }
 
 signal_link <- function(model, means) {
-  switch(model$family,
-    gaussian = means,
-    poisson = log(means),
-    logistic = stats::qlogis(pmin(means, 1))
-  )
+  if (model$family == "logistic") means <- pmin(means, 1)
+  family_of(model)$link(means)
 }
 
 # The linear predictor, kept finite so that the deviance of a mean of 0 or 1 is defined.

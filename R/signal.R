@@ -25,7 +25,7 @@
 #' It minimises Stein's estimate of the squared error of the means (SURE), at the least `lambda1`.
 #' Observations are taken to be independent. Their variance is that of the family, or for
 #' `"gaussian"` comes from the differences between neighbours, and may change with the level of the
-#' signal: so it also suits rounded data and overdispersed counts. A lone value more than about five
+#' signal: so it also suits rounded data and overdispersed counts. A lone value over about 20
 #' standard deviations out counts as signal. The least squared error keeps many small steps: to find
 #' change points, use a larger `lambda2`, or [segment_cgh()].
 #'

@@ -1,13 +1,14 @@
 # The signal approximator against prox_tv's Condat on chains, and cut pursuit on images.
 #
 # Usage, after `tools/setup.sh bench && make install`:
-#   R_LIBS=build/library Rscript bench/signal.R [chain] [blocks] [square] [scale]
+#   R_LIBS=build/library Rscript bench/signal.R [chain] [blocks] [square] [default] [accuracy] [scale]
 #
-# The first run installs the peers from PyPI into build/venv. Each time is the least CPU time of a
-# few runs on one thread, taken in turn with the peer's. Ours is the whole R call, certificate and
-# all; the peer's leaves out building its graph.
+# The first three need the peers, which are installed from PyPI into build/venv. Each time is the
+# least CPU time of a few runs on one thread, taken in turn with the peer's. Ours is the whole R
+# call, certificate and all; the peer's leaves out building its graph.
 
 source("inst/scripts/workload.R")
+source("tests/testthat/helper-signal.R")
 
 python <- "build/venv/bin/python"
 
@@ -78,6 +79,47 @@ noisy_square <- function(side) {
   2 * outer(inside, inside) + rnorm(side^2)
 }
 
+# The default lambda2 against one solve at the value that it chooses.
+default_table <- function() {
+  wave <- seq_len(512) / 512
+  images <- list(
+    `64 blocks` = noisy_blocks(512), `one square` = noisy_square(512),
+    `smooth waves` = 5 * outer(sin(9 * wave), cos(7 * wave)) + rnorm(512^2),
+    `16,384 blocks` = kronecker(matrix(rnorm(128^2, sd = 3), 128), matrix(1, 4, 4)) + rnorm(512^2)
+  )
+  row <- function(image, y) {
+    times <- replicate(2, {
+      default <- run_ours(y)
+      c(default$seconds, run_ours(y, lambda2 = default$fit$path$lambda2)$seconds)
+    })
+    least <- apply(times, 1, min)
+    data.frame(image, default = least[1], one = least[2], ratio = least[1] / least[2])
+  }
+  do.call(rbind, Map(row, names(images), images))
+}
+
+# The default's squared error over that of the best lambda2: the median and the worst of 20 draws.
+accuracy_table <- function() {
+  ratio <- function(shape, noise) {
+    data <- noise(shape$truth)
+    error <- function(...) {
+      fit <- fusedlasso.signal(data$y, shape$graph, ..., control = list(threads = 1))
+      min(colMeans((predict(fit, type = "response") - data$mean)^2))
+    }
+    least <- error(lambda2 = sd(data$y - data$mean) * 2^seq(-3, 6, 1 / 3))
+    c(error(), error(family = c(data$family, "gaussian")[1])) / least
+  }
+  cell <- function(shape, noise) {
+    ratios <- replicate(20, ratio(shape, noise))
+    text <- sprintf("%.2f (%.1f)", apply(ratios, 1, median), apply(ratios, 1, max))
+    paste(text[c(TRUE, any(ratios[1, ] != ratios[2, ]))], collapse = "; ")
+  }
+  noises <- signal_noises() # nolint: object_usage_linter.
+  shapes <- signal_shapes() # nolint: object_usage_linter.
+  columns <- lapply(shapes, function(shape) vapply(noises, cell, "", shape = shape))
+  data.frame(data = names(noises), columns)
+}
+
 # Problems that the peers' calls do not cover.
 scale_table <- function() {
   time <- function(problem, ...) {
@@ -95,7 +137,6 @@ scale_table <- function() {
     time("chain of 1e7, 10% missing", holes(chain), lambda2 = 20),
     time("chain of 1e7, 10% missing, lambda1 > 0", holes(chain), lambda1 = 0.5, lambda2 = 20),
     time("ramp of 1e7 with no noise", seq(0, 1, length.out = 1e7), lambda2 = 1000),
-    time("512 by 512, default lambda2", image),
     time("512 by 512, 10% missing, lambda1 > 0", holes(image), lambda1 = 0.5, lambda2 = 1),
     time("1024 by 1024", noisy_blocks(1024), lambda2 = 1),
     time("64 by 64 by 64", volume, lambda2 = 0.5),
@@ -108,14 +149,18 @@ tables <- list(
   chain = function() compare_at("chain of 1e7", noisy_steps(1e7), c(0.1, 1, 2, 5, 20), times = 5),
   blocks = function() compare_at("512 by 512, 64 blocks", noisy_blocks(512), c(1, 5), times = 2),
   square = function() compare_at("512 by 512, one square", noisy_square(512), c(1, 5), times = 2),
+  default = default_table,
+  accuracy = accuracy_table,
   scale = scale_table
 )
 
 chosen <- commandArgs(TRUE)
 if (length(chosen) == 0) chosen <- names(tables)
-install_peers()
+chosen <- match.arg(chosen, names(tables), several.ok = TRUE)
+if (any(chosen %in% c("chain", "blocks", "square"))) install_peers()
+invisible(run_ours(noisy_blocks(64))) # Warms up.
 writeLines(c(describe_machine(), ""))
-for (name in match.arg(chosen, names(tables), several.ok = TRUE)) {
+for (name in chosen) {
   set.seed(1)
   print_table(tables[[name]]())
 }

@@ -28,8 +28,8 @@ test_that("the methods agree with glm()", {
   model <- glm(cases ~ part, poisson, offset = log(size), weights = prior)
   expect_like_glm(fit, model)
   expect_equal(fit$null.deviance, model$null.deviance)
-  relaxed <- coef(fit, lambda2 = 1, gamma = 0)
-  group <- factor(as.vector(coef(fit, lambda2 = 1)))
+  relaxed <- coef(fit, lambda2 = 6, gamma = 0)
+  group <- factor(as.vector(coef(fit, lambda2 = 6)))
   refit <- glm(cases ~ 0 + group, poisson, offset = log(size), weights = prior)
   expect_equal(exp(as.vector(relaxed)), unname(exp(coef(refit))[group]), tolerance = 1e-7)
 

@@ -12,12 +12,12 @@ use crate::Result;
 
 /// The variances that a group costs. The unbiased price is 2, but the estimate is noisy, and too
 /// little smoothing does more harm than too much.
-const PRICE: f64 = 2.2;
+const PRICE: f64 = 2.3;
 
 /// In discrete data, ties also hide groups that the least change of the data would part.
 const DISCRETE_PRICE: f64 = 2.6;
 
-/// The risk plus one standard error, and that error, in units of the mean variance.
+/// The risk and its standard error, in units of the mean variance.
 pub fn risk(terms: Terms, edges: Edges, runs: &[Run], noise: &Noise) -> Result<(f64, f64)> {
     let (mut deviance, mut freedom) = (0.0, 0.0);
     let mut add_group = |nodes: &mut dyn Iterator<Item = usize>, value: f64| {
@@ -52,5 +52,5 @@ pub fn risk(terms: Terms, edges: Edges, runs: &[Run], noise: &Noise) -> Result<(
     } else {
         PRICE
     };
-    Ok((deviance + price * freedom + error, error))
+    Ok((deviance + price * freedom, error))
 }
