@@ -45,7 +45,6 @@ is_tall_squared_error <- function(model, test, measure) {
 
 # The solver takes this from the columns' cross-products, without predicting each row.
 held_out_deviance <- function(fit, test) {
-  fit$model$standardize <- FALSE
   problem <- solver_problem(fit$model, test)
   points <- c(fit$groups, list(scale = fit$scale, threads = fit$control$threads))
   run_solver(function(poll) rust_deviance(problem, points, poll))

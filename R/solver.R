@@ -50,7 +50,6 @@ solver_problem <- function(model, data) {
     to = model$penalized[model$graph$to],
     weight = model$graph$weight,
     intercept = model$intercept,
-    centre = model$intercept || model$family == "cox",
     standardize = model$standardize
   ))
 }

@@ -1,9 +1,8 @@
 //! Borrows the fields of R lists, with no copy.
 
 use extendr_api::prelude::*;
-use fusedpath_solver::error::require;
-use fusedpath_solver::graph::Edge;
-use fusedpath_solver::{Error, Result};
+use fusedpath_solver::{memory, require, Edge, Error, Result};
+use ndarray::{Array, ArrayView2, Dimension, ShapeBuilder};
 
 use crate::borrow::elements;
 
@@ -42,6 +41,27 @@ impl Fields {
         elements(self.read(name, Some)?)
     }
 
+    /// A matrix with so many `rows`, stored by columns.
+    pub fn matrix(&self, name: &str, rows: usize) -> Result<ArrayView2<'_, f64>> {
+        let values = self.reals(name)?;
+        require(
+            rows > 0 && values.len() % rows == 0,
+            "a matrix has no rows, or a part of a column",
+        )?;
+        ArrayView2::from_shape((rows, values.len() / rows).f(), values).map_err(|_| WRONG_FIELD)
+    }
+
+    /// The pairs in the fields `lambda1` and `lambda2`.
+    pub fn lambdas(&self) -> Result<Vec<(f64, f64)>> {
+        let (lambda1, lambda2) = (self.reals("lambda1")?, self.reals("lambda2")?);
+        require(lambda1.len() == lambda2.len(), "a point lacks a lambda")?;
+        Ok(lambda1
+            .iter()
+            .copied()
+            .zip(lambda2.iter().copied())
+            .collect())
+    }
+
     pub fn real(&self, name: &str) -> Result<f64> {
         match (self.reals(name), self.integers(name)) {
             (Ok(&[real]), _) if !real.is_nan() => Ok(real),
@@ -76,6 +96,13 @@ impl Fields {
             weight,
         }))
     }
+}
+
+/// The elements of an array that is stored by columns, as the solver's are.
+pub fn reals_to_r(array: Array<f64, impl Dimension>) -> Result<Robj> {
+    // If R itself ran out of memory, it would jump across Rust.
+    memory::ensure(array.len() * size_of::<f64>())?;
+    Ok(array.into_raw_vec_and_offset().0.into())
 }
 
 /// An R index as a Rust one. `NA` and indices below 1 land out of any range.

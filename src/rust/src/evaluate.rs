@@ -1,37 +1,21 @@
 //! Linear predictors, one column a point, and the measures of them that R would be slow at.
 
 use extendr_api::prelude::*;
-use fusedpath_solver::concordance::Concordance;
-use fusedpath_solver::design::Predictor;
-use fusedpath_solver::error::require;
-use fusedpath_solver::work::map_parallel;
-use fusedpath_solver::{memory, Result};
+use fusedpath_solver::Error;
 
-use crate::convert::Fields;
-use crate::points::StoredPoints;
-use crate::problem::{read_loss, read_matrix, read_survival};
-use crate::supervise::{reply, supervise};
+use crate::convert::{reals_to_r, Fields};
+use crate::points::read_points;
+use crate::problem::{read_matrix, read_regression, read_response};
+use crate::supervise::{employ, reply};
 
 #[extendr]
 fn rust_predict(x: Robj, points: Robj, poll: Robj) -> List {
     reply(|| {
-        let (x, fields) = (Fields::new(&x)?, Fields::new(&points)?);
-        let (matrix, points) = (read_matrix(&x)?, StoredPoints::new(&fields)?);
-        let (scale, threads) = (fields.reals("scale")?, fields.count("threads")?);
-        let mut eta = zeros(matrix.rows() * points.len())?;
-        let columns = eta.chunks_mut(matrix.rows()).enumerate();
-        supervise(&poll, |monitor| {
-            let predictor = Predictor::new(matrix, scale)?;
-            map_parallel(columns, threads, |(point, eta)| {
-                eta.fill(points.intercept(point)?);
-                for (columns, value) in points.runs(point, scale.len())? {
-                    monitor.check()?;
-                    predictor.add_run(eta, columns, value);
-                }
-                Ok(())
-            })
-        })?;
-        Ok(eta.into())
+        let (x, task) = (Fields::new(&x)?, Fields::new(&points)?);
+        let (x, points, scales) = (read_matrix(&x)?, read_points(&task)?, task.reals("scale")?);
+        reals_to_r(employ(&task, &poll, |workers| {
+            x.predict(&points, scales, workers)
+        })?)
     })
 }
 
@@ -39,46 +23,37 @@ fn rust_predict(x: Robj, points: Robj, poll: Robj) -> List {
 #[extendr]
 fn rust_evaluate(response: Robj, task: Robj, poll: Robj) -> List {
     reply(|| {
-        let (response, task) = (Fields::new(&response)?, Fields::new(&task)?);
-        let (weights, eta) = (response.reals("weights")?, task.reals("eta")?);
-        let (what, threads) = (task.text("what")?, task.count("threads")?);
-        let rows = weights.len();
-        require(
-            rows > 0 && eta.len() % rows == 0,
-            "y and the predictions differ in length",
-        )?;
-        let (build, survival) = (read_loss(&response)?, read_survival(&response));
-        let height = if what == "residual" { rows } else { 1 };
-        let mut values = zeros(eta.len() / rows * height)?;
-        let columns = eta.chunks(rows).zip(values.chunks_mut(height));
-        supervise(&poll, |monitor| {
-            let loss = build()?;
-            let saturated = loss.saturated();
-            let ranking = (what == "concordance")
-                .then(|| Concordance::new(survival?, weights))
-                .transpose()?;
-            map_parallel(columns, threads, |(eta, values)| {
-                match &ranking {
-                    Some(ranking) => values[0] = ranking.of(eta),
-                    None if what == "residual" => loss.residual(eta, values),
-                    None if what == "deviance" => values[0] = 2.0 * loss.excess(eta).max(0.0),
-                    None => values[0] = loss.excess(eta) + saturated,
-                }
-                monitor.check()
+        let (fields, task) = (Fields::new(&response)?, Fields::new(&task)?);
+        let (response, what) = (read_response(&fields)?, task.text("what")?);
+        let eta = task.matrix("eta", fields.reals("y")?.len())?;
+        reals_to_r(employ(&task, &poll, |workers| {
+            Ok(match what {
+                "loss" => response.losses(eta, workers)?.into_dyn(),
+                "deviance" => response.deviances(eta, workers)?.into_dyn(),
+                "residual" => response.residuals(eta, workers)?.into_dyn(),
+                "concordance" => response.concordances(eta, workers)?.into_dyn(),
+                _ => return Err(Error::Malformed("the measure is unknown")),
             })
-        })?;
-        Ok(values.into())
+        })?)
     })
 }
 
-/// A result's buffer, with room checked for R's copy of it.
-fn zeros(len: usize) -> Result<Vec<f64>> {
-    memory::ensure(len.saturating_mul(2 * size_of::<f64>()))?;
-    memory::filled(0.0, len)
+/// The deviance of each point on other rows.
+#[extendr]
+fn rust_deviance(problem: Robj, points: Robj, poll: Robj) -> List {
+    reply(|| {
+        let (problem, task) = (Fields::new(&problem)?, Fields::new(&points)?);
+        let (regression, points) = (read_regression(&problem)?, read_points(&task)?);
+        let scales = task.reals("scale")?;
+        reals_to_r(employ(&task, &poll, |workers| {
+            regression.deviances(&points, scales, workers)
+        })?)
+    })
 }
 
 extendr_module! {
     mod evaluate;
     fn rust_predict;
     fn rust_evaluate;
+    fn rust_deviance;
 }

@@ -1,20 +1,16 @@
 //! Solved points as R vectors, and back.
 
-use std::ops::Range;
-
 use extendr_api::prelude::*;
-use fusedpath_solver::error::require;
-use fusedpath_solver::path::{End, Fit, Point, Status};
-use fusedpath_solver::problem::Coefficients;
-use fusedpath_solver::{memory, Error, Result};
+use fusedpath_solver::{memory, require, End, Fit, Grouped, Point, Result, Run, Status};
 
-use crate::convert::{from_one, Fields};
+use crate::convert::Fields;
 
 /// The most runs in a fit, as R's sparse matrices count their entries in 32 bits.
 const MAX_RUNS: usize = i32::MAX as usize;
 
-pub fn fit_to_r(fit: &Fit, scales: Vec<f64>) -> Result<Robj> {
-    let points: Vec<_> = fit.paths.iter().flat_map(|path| &path.points).collect();
+pub fn fit_to_r(fit: &Fit) -> Result<Robj> {
+    let scales = fit.scales.as_deref().unwrap_or_default();
+    let points: Vec<_> = fit.points().collect();
     let run_count: usize = points.iter().map(|point| point.runs.len()).sum();
     require(
         run_count <= MAX_RUNS,
@@ -99,67 +95,32 @@ fn end_name(end: End) -> &'static str {
     }
 }
 
-/// The `groups` of a fit, as R keeps them.
-pub struct StoredPoints<'a> {
-    intercept: &'a [f64],
-    /// Where each point's runs begin, with their total last.
-    offsets: Vec<usize>,
-    first: &'a [i32],
-    length: &'a [i32],
-    value: &'a [f64],
-}
-
-const DAMAGED: Error = Error::Malformed("the stored coefficients are damaged");
-
-impl<'a> StoredPoints<'a> {
-    pub fn new(fields: &'a Fields) -> Result<Self> {
-        let mut offsets = vec![0];
-        for &runs in fields.integers("runs")? {
-            offsets.push(offsets[offsets.len() - 1] + usize::try_from(runs).map_err(|_| DAMAGED)?);
-        }
-        let points = Self {
-            intercept: fields.reals("intercept")?,
-            offsets,
-            first: fields.integers("first")?,
-            length: fields.integers("length")?,
-            value: fields.reals("value")?,
-        };
-        let lengths = [points.first.len(), points.length.len(), points.value.len()];
-        let aligned = lengths == [points.offsets[points.offsets.len() - 1]; 3];
-        aligned.then_some(points).ok_or(DAMAGED)
-    }
-
-    pub fn len(&self) -> usize {
-        self.intercept.len()
-    }
-
-    pub fn intercept(&self, point: usize) -> Result<f64> {
-        self.intercept.get(point).copied().ok_or(DAMAGED)
-    }
-
-    /// The columns and value of each run of a point.
-    pub fn runs(
-        &self,
-        point: usize,
-        columns: usize,
-    ) -> Result<impl Iterator<Item = (Range<usize>, f64)> + '_> {
-        let bounds = self.offsets.get(point..point + 2).ok_or(DAMAGED)?;
-        let runs = (bounds[0]..bounds[1]).map(|run| {
-            let first = from_one(self.first[run]);
-            (
-                first..first.saturating_add(self.length[run] as usize),
-                self.value[run],
-            )
-        });
-        let inside = runs.clone().all(|(span, _)| span.end <= columns);
-        inside.then_some(runs).ok_or(DAMAGED)
-    }
-
-    pub fn coefficients(&self, point: usize, columns: usize) -> Result<Coefficients> {
-        let (intercept, mut beta) = (self.intercept(point)?, memory::filled(0.0, columns)?);
-        for (run, value) in self.runs(point, columns)? {
-            beta[run].fill(value);
-        }
-        Ok(Coefficients { intercept, beta })
-    }
+/// Reads the `groups` of a fit, as R keeps them.
+pub fn read_points(fields: &Fields) -> Result<Vec<Grouped>> {
+    let (intercepts, counts) = (fields.reals("intercept")?, fields.integers("runs")?);
+    let [first, length, group] = [
+        fields.integers("first")?,
+        fields.integers("length")?,
+        fields.integers("group")?,
+    ];
+    let value = fields.reals("value")?;
+    let sound = intercepts.len() == counts.len()
+        && counts.iter().all(|&count| count >= 0)
+        && counts.iter().map(|&count| count as usize).sum::<usize>() == value.len()
+        && [first, length, group].map(<[i32]>::len) == [value.len(); 3];
+    require(sound, "the stored coefficients are damaged")?;
+    // Room for the points, and for as much again in reply.
+    memory::ensure(3 * value.len() * size_of::<Run>())?;
+    // `NA` and negative numbers land out of any range.
+    let mut runs = (0..value.len()).map(|run| Run {
+        first: (first[run] as u32).wrapping_sub(1),
+        length: length[run] as u32,
+        group: group[run] as u32,
+        value: value[run],
+    });
+    let point = |(&intercept, &count): (&f64, &i32)| Grouped {
+        intercept,
+        runs: runs.by_ref().take(count as usize).collect(),
+    };
+    Ok(intercepts.iter().zip(counts).map(point).collect())
 }

@@ -1,15 +1,11 @@
 //! The refit on each stored point's groups, and the rank of those groups.
 
 use extendr_api::prelude::*;
-use fusedpath_solver::error::require;
-use fusedpath_solver::path::Run;
-use fusedpath_solver::refit::{self, Grouped};
-use fusedpath_solver::{memory, Result};
 
 use crate::convert::Fields;
-use crate::points::StoredPoints;
-use crate::problem::{read_matrix, read_problem};
-use crate::supervise::{reply, supervise};
+use crate::points::read_points;
+use crate::problem::read_regression;
+use crate::supervise::{employ, reply};
 
 /// The `intercept` of each point and the `value` of each run. They are the old ones where a point
 /// is not `refitted`.
@@ -17,11 +13,8 @@ use crate::supervise::{reply, supervise};
 fn rust_refit(problem: Robj, points: Robj, poll: Robj) -> List {
     reply(|| {
         let (problem, task) = (Fields::new(&problem)?, Fields::new(&points)?);
-        let (build, points) = (read_problem(&problem)?, read_points(&task, &problem)?);
-        let threads = task.count("threads")?;
-        let refits = supervise(&poll, |monitor| {
-            refit::refit(&mut build(monitor)?, &points, threads, monitor)
-        })?;
+        let (regression, points) = (read_regression(&problem)?, read_points(&task)?);
+        let refits = employ(&task, &poll, |workers| regression.refit(&points, workers))?;
         let best = || {
             refits
                 .iter()
@@ -45,39 +38,10 @@ fn rust_refit(problem: Robj, points: Robj, poll: Robj) -> List {
 fn rust_rank(problem: Robj, points: Robj, poll: Robj) -> List {
     reply(|| {
         let (problem, task) = (Fields::new(&problem)?, Fields::new(&points)?);
-        let (build, points) = (read_problem(&problem)?, read_points(&task, &problem)?);
-        let threads = task.count("threads")?;
-        let ranks = supervise(&poll, |monitor| {
-            refit::ranks(&mut build(monitor)?, &points, threads, monitor)
-        })?;
+        let (regression, points) = (read_regression(&problem)?, read_points(&task)?);
+        let ranks = employ(&task, &poll, |workers| regression.ranks(&points, workers))?;
         Ok(ranks.into_iter().map(|rank| rank as i32).collect_robj())
     })
-}
-
-fn read_points(fields: &Fields, problem: &Fields) -> Result<Vec<Grouped>> {
-    let (stored, columns) = (StoredPoints::new(fields)?, read_matrix(problem)?.columns());
-    let groups = fields.integers("group")?;
-    require(
-        groups.len() == fields.reals("value")?.len(),
-        "the stored coefficients are damaged",
-    )?;
-    // The points, their refits and the reply.
-    memory::ensure(groups.len() * (2 * size_of::<Run>() + 16))?;
-    let mut groups = groups.iter();
-    let read_point = |point| {
-        let runs = stored.runs(point, columns)?.zip(groups.by_ref());
-        let runs = runs.map(|((columns, value), &group)| Run {
-            first: columns.start as u32,
-            length: columns.len() as u32,
-            group: group as u32,
-            value,
-        });
-        Ok(Grouped {
-            intercept: stored.intercept(point)?,
-            runs: runs.collect(),
-        })
-    };
-    (0..stored.len()).map(read_point).collect()
 }
 
 extendr_module! {

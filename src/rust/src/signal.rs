@@ -2,12 +2,11 @@
 
 use extendr_api::prelude::*;
 use fusedpath_solver::signal::{self, Family, Layout, Problem, Signal, Weights};
-use fusedpath_solver::work::map_parallel;
 use fusedpath_solver::Result;
 
 use crate::convert::Fields;
-use crate::points::{fit_to_r, StoredPoints};
-use crate::supervise::{reply, supervise};
+use crate::points::{fit_to_r, read_points};
+use crate::supervise::{employ, reply, supervise};
 
 /// With no `lambda2`, one is chosen at the least `lambda1`, and `noise` is returned with the fit.
 #[extendr]
@@ -36,7 +35,7 @@ fn rust_signal_fit(problem: Robj, task: Robj, poll: Robj) -> List {
             };
             Ok((fit, noise, problem.observed()))
         })?;
-        let solved = fit_to_r(&fit, Vec::new())?;
+        let solved = fit_to_r(&fit)?;
         Ok(list!(solved = solved, noise = noise, nobs = observed as i32).into())
     })
 }
@@ -45,17 +44,14 @@ fn rust_signal_fit(problem: Robj, task: Robj, poll: Robj) -> List {
 fn rust_signal_certify(problem: Robj, points: Robj, poll: Robj) -> List {
     reply(|| {
         let (problem, fields) = (Fields::new(&problem)?, Fields::new(&points)?);
-        let (build, points) = (read_problem(&problem)?, StoredPoints::new(&fields)?);
-        let (lambda1, lambda2) = (fields.reals("lambda1")?, fields.reals("lambda2")?);
-        let lambdas = lambda1.iter().copied().zip(lambda2.iter().copied());
-        let (size, threads) = (problem.reals("y")?.len(), fields.count("threads")?);
-        let certificates = supervise(&poll, |monitor| {
+        let (build, points) = (read_problem(&problem)?, read_points(&fields)?);
+        let (size, lambdas) = (problem.reals("y")?.len(), fields.lambdas()?);
+        let certificates = employ(&fields, &poll, |workers| {
             let problem = build()?;
-            problem.ensure_working_memory(threads.min(lambdas.len()))?;
-            map_parallel(lambdas.enumerate(), threads, |(index, lambdas)| {
-                let values = points.coefficients(index, size)?.beta;
-                monitor.advance(1);
-                signal::certify(&problem, lambdas, &values, monitor)
+            problem.ensure_working_memory(workers.threads.min(points.len()))?;
+            workers.map(points.iter().zip(lambdas), |(point, lambdas)| {
+                workers.monitor.advance(1);
+                signal::certify(&problem, lambdas, &point.values(size)?, workers.monitor)
             })
         })?;
         Ok(certificates.into())

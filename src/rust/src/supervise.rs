@@ -11,7 +11,9 @@ use std::time::Duration;
 
 use extendr_api::prelude::*;
 use fusedpath_solver::work::Monitor;
-use fusedpath_solver::{memory, Error, Result};
+use fusedpath_solver::{memory, Error, Result, Workers};
+
+use crate::convert::Fields;
 
 const POLL_INTERVAL: Duration = Duration::from_millis(50);
 const STACK_BYTES: usize = 2 << 20;
@@ -33,6 +35,16 @@ fn describe_panic(panic: &(dyn Any + Send)) -> String {
         "it met an internal fault ({}), which is a bug in fusedpath",
         message.unwrap_or("no message")
     )
+}
+
+/// [`supervise`], for a job that may use the `threads` of `task`.
+pub fn employ<T: Send>(
+    task: &Fields,
+    poll: &Robj,
+    job: impl FnOnce(Workers) -> Result<T> + Send,
+) -> Result<T> {
+    let threads = task.count("threads")?;
+    supervise(poll, |monitor| job(Workers { threads, monitor }))
 }
 
 /// Runs `job` on another thread. Meanwhile calls the R function `poll` with the amount of work

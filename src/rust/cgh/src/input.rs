@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use fusedpath_solver::error::require;
+use fusedpath_solver::require;
 use fusedpath_solver::Result;
 
 /// Probes in order of their starts within each chromosome.

@@ -32,7 +32,7 @@ pub fn filled<T: Clone>(value: T, len: usize) -> Result<Vec<T>> {
 }
 
 /// The fallible `Array2::zeros`.
-pub fn zeros(rows: usize, columns: usize) -> Result<Array2<f64>> {
+pub(crate) fn zeros(rows: usize, columns: usize) -> Result<Array2<f64>> {
     ensure(
         rows.saturating_mul(columns)
             .saturating_mul(size_of::<f64>()),

@@ -15,6 +15,7 @@ pub struct Monitor {
 }
 
 impl Monitor {
+    /// Makes the call that has this monitor end soon, with [`Error::Cancelled`].
     pub fn cancel(&self) {
         self.cancelled.store(true, Relaxed);
     }
@@ -27,12 +28,53 @@ impl Monitor {
         Ok(())
     }
 
+    /// Counts finished work.
     pub fn advance(&self, units: usize) {
         self.done.fetch_add(units, Relaxed);
     }
 
+    /// The work counted so far.
     pub fn done(&self) -> usize {
         self.done.load(Relaxed)
+    }
+}
+
+/// The threads that a call may use, and its monitor. No result depends on the number of threads.
+#[derive(Debug, Clone, Copy)]
+pub struct Workers<'a> {
+    /// The most threads, the caller's among them.
+    pub threads: usize,
+    /// Through it, another thread can follow the call or cancel it.
+    pub monitor: &'a Monitor,
+}
+
+impl Workers<'_> {
+    /// Workers that no one watches.
+    pub fn new(threads: usize) -> Self {
+        static UNWATCHED: Monitor = Monitor {
+            cancelled: AtomicBool::new(false),
+            done: AtomicUsize::new(0),
+        };
+        Self {
+            threads,
+            monitor: &UNWATCHED,
+        }
+    }
+
+    /// [`map_parallel`] on these threads.
+    pub fn map<J: Send, T: Send>(
+        self,
+        jobs: impl ExactSizeIterator<Item = J> + Send,
+        task: impl Fn(J) -> Result<T> + Sync,
+    ) -> Result<Vec<T>> {
+        map_parallel(jobs, self.threads, task)
+    }
+}
+
+impl Default for Workers<'_> {
+    /// The caller's thread alone.
+    fn default() -> Self {
+        Self::new(1)
     }
 }
 

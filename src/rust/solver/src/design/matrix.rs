@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use ndarray::ArrayView2;
+
 use crate::error::require;
 use crate::linalg::{add_centred, centred_dot, sparse_dot};
 use crate::{memory, Result};
@@ -9,10 +11,12 @@ use crate::{memory, Result};
 /// A dense matrix with at most this share of non-zeros, such as one of dummies, is made sparse.
 const SPARSE_SHARE: f64 = 0.15;
 
-/// A matrix stored by columns.
+/// A design matrix: dense, from an [`ArrayView2`], or [sparse](Self::sparse). It is borrowed if it
+/// is stored by columns, and otherwise copied.
 #[derive(Debug, Clone)]
 pub struct Matrix<'a> {
     rows: usize,
+    columns: usize,
     values: Cow<'a, [f64]>,
     /// If sparse: where each column starts in `values`, and the row of each value.
     pattern: Option<[Cow<'a, [i32]>; 2]>,
@@ -54,18 +58,38 @@ impl<'a> Entries<'a> {
     }
 }
 
+impl<'a> From<ArrayView2<'a, f64>> for Matrix<'a> {
+    fn from(x: ArrayView2<'a, f64>) -> Self {
+        let by_columns = x.reversed_axes();
+        let copy = || by_columns.iter().copied().collect();
+        Self {
+            rows: x.nrows(),
+            columns: x.ncols(),
+            values: by_columns.to_slice().map_or_else(copy, Cow::from),
+            pattern: None,
+        }
+    }
+}
+
 impl<'a> Matrix<'a> {
-    pub fn dense(rows: usize, values: &'a [f64]) -> Result<Self> {
+    pub(crate) fn dense(rows: usize, values: &'a [f64]) -> Result<Self> {
         let whole = rows > 0 && values.len() % rows == 0;
         require(whole, "x has no rows, or a part of a column")?;
         Ok(Self {
             rows,
+            columns: values.len() / rows,
             values: values.into(),
             pattern: None,
         })
     }
 
     /// Compressed sparse columns, counted from zero, with rows in increasing order.
+    ///
+    /// ```
+    /// let identity = fusedpath_solver::Matrix::sparse(2, &[0, 1, 2], &[0, 1], &[1.0, 1.0])?;
+    /// assert_eq!((identity.rows(), identity.columns()), (2, 2));
+    /// # Ok::<(), fusedpath_solver::Error>(())
+    /// ```
     pub fn sparse(
         rows: usize,
         starts: &'a [i32],
@@ -85,23 +109,32 @@ impl<'a> Matrix<'a> {
         require(sound, "the slots of the sparse x do not agree")?;
         Ok(Self {
             rows,
+            columns: starts.len() - 1,
             values: values.into(),
             pattern: Some([starts.into(), indices.into()]),
         })
     }
 
+    /// The number of rows.
     pub fn rows(&self) -> usize {
         self.rows
     }
 
+    /// The number of columns.
     pub fn columns(&self) -> usize {
-        let dense = self.values.len() / self.rows;
-        self.pattern
-            .as_ref()
-            .map_or(dense, |[starts, _]| starts.len() - 1)
+        self.columns
     }
 
-    pub fn is_dense(&self) -> bool {
+    pub(crate) fn view(&self) -> Matrix<'_> {
+        Matrix {
+            values: Cow::from(&self.values[..]),
+            pattern: (self.pattern.as_ref())
+                .map(|parts| parts.each_ref().map(|it| Cow::from(&it[..]))),
+            ..*self
+        }
+    }
+
+    pub(crate) fn is_dense(&self) -> bool {
         self.pattern.is_none()
     }
 
@@ -128,6 +161,7 @@ impl<'a> Matrix<'a> {
         }
         Ok(Self {
             rows,
+            columns: starts.len() - 1,
             values: values.into(),
             pattern: Some([starts.into(), indices.into()]),
         })

@@ -13,7 +13,6 @@ pub use column::Column;
 pub use gradient::Gradient;
 pub use matrix::Matrix;
 pub use predictor::Predictor;
-pub use repeats::Repeats;
 pub use shape::{Shape, Transform};
 
 use crate::error::require;
@@ -42,6 +41,7 @@ impl<'a> Design<'a> {
         transform: Transform,
         monitor: &Monitor,
     ) -> Result<Self> {
+        require(matrix.rows() > 0, "x has no rows")?;
         require(weights.len() == matrix.rows(), "x and y differ in length")?;
         let matrix = matrix.without_zeros()?;
         let mut design = Self {

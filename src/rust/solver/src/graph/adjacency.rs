@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use petgraph::unionfind::UnionFind;
+use petgraph::visit::{EdgeRef, IntoEdgeReferences, NodeIndexable};
 
 use crate::error::require;
 use crate::linalg::lesser;
@@ -20,9 +21,43 @@ pub fn strength(lambda: f64, weight: f64) -> f64 {
 /// An undirected edge between nodes counted from zero. An infinite weight ties its ends.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Edge {
+    /// One end.
     pub from: usize,
+    /// The other end.
     pub to: usize,
+    /// What multiplies `λ2`.
     pub weight: f64,
+}
+
+impl Edge {
+    /// Joins each of `size` nodes to the next, with weight 1.
+    pub fn chain(size: usize) -> impl Iterator<Item = Self> + Clone {
+        (1..size).map(|to| Self {
+            from: to - 1,
+            to,
+            weight: 1.0,
+        })
+    }
+
+    /// The edges of any petgraph graph, whose node indices are taken as columns. Directions are
+    /// ignored.
+    ///
+    /// ```
+    /// use fusedpath_solver::Edge;
+    ///
+    /// let path = petgraph::graph::UnGraph::<(), ()>::from_edges([(0, 1), (1, 2)]);
+    /// assert!(Edge::from_petgraph(&path, |()| 1.0).eq(Edge::chain(3)));
+    /// ```
+    pub fn from_petgraph<G: IntoEdgeReferences + NodeIndexable>(
+        graph: G,
+        weight: impl Fn(&G::EdgeWeight) -> f64,
+    ) -> impl Iterator<Item = Self> {
+        graph.edge_references().map(move |edge| Self {
+            from: graph.to_index(edge.source()),
+            to: graph.to_index(edge.target()),
+            weight: weight(edge.weight()),
+        })
+    }
 }
 
 /// One direction of an edge.

@@ -5,14 +5,19 @@
 //! `Σ_j (W/d) log(S − f_j D) − Σ_dying w eta`, where `f_j = j/d` for Efron's ties and 0 for
 //! Breslow's.
 
+use std::borrow::Cow;
+
 use super::risk_sets::{RiskSets, Stay};
 use super::{Hessian, Loss, RECESSION_STEP};
 use crate::error::require;
 use crate::{memory, Result};
 
+/// How deaths at one time share their risk set.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Ties {
+    /// They leave it by equal shares.
     Efron,
+    /// Each meets all of it.
     Breslow,
 }
 
@@ -20,14 +25,18 @@ pub enum Ties {
 /// is not zero. Right-censored rows start at minus infinity.
 #[derive(Debug, Clone, Copy)]
 pub struct Survival<'a> {
+    /// When each row enters.
     pub start: &'a [f64],
+    /// When it leaves.
     pub stop: &'a [f64],
+    /// Whether it then dies.
     pub status: &'a [f64],
+    /// The label of its stratum.
     pub strata: &'a [i32],
 }
 
 impl Survival<'_> {
-    pub fn check(&self, rows: usize) -> Result<()> {
+    pub(crate) fn check(&self, rows: usize) -> Result<()> {
         let lengths = [
             self.start.len(),
             self.stop.len(),
@@ -64,8 +73,8 @@ impl Event {
 }
 
 pub struct Cox<'a> {
-    weights: &'a [f64],
-    offset: &'a [f64],
+    weights: Cow<'a, [f64]>,
+    offset: Cow<'a, [f64]>,
     /// By stratum, then from the latest to the earliest.
     pub(super) events: Vec<Event>,
     /// In the order in which they begin.
@@ -73,7 +82,13 @@ pub struct Cox<'a> {
 }
 
 impl<'a> Cox<'a> {
-    pub fn new(data: Survival, ties: Ties, weights: &'a [f64], offset: &'a [f64]) -> Result<Self> {
+    pub fn new(
+        data: Survival,
+        ties: Ties,
+        weights: impl Into<Cow<'a, [f64]>>,
+        offset: impl Into<Cow<'a, [f64]>>,
+    ) -> Result<Self> {
+        let (weights, offset) = (weights.into(), offset.into());
         let Survival {
             start,
             stop,
@@ -110,9 +125,9 @@ impl<'a> Cox<'a> {
             .collect();
         stays.sort_by_key(|stay| stay.first);
         Ok(Self {
+            events: tally_events(times.len(), &stays, &weights, ties),
             weights,
             offset,
-            events: tally_events(times.len(), &stays, weights, ties),
             stays,
         })
     }
@@ -148,7 +163,7 @@ fn tally_events(count: usize, stays: &[Stay], weights: &[f64], ties: Ties) -> Ve
 
 impl Loss for Cox<'_> {
     fn weights(&self) -> &[f64] {
-        self.weights
+        &self.weights
     }
 
     fn excess(&self, eta: &[f64]) -> f64 {

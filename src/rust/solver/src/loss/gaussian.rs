@@ -8,6 +8,10 @@ pub struct Gaussian;
 impl Family for Gaussian {
     const QUADRATIC: bool = true;
 
+    fn admits(&self, y: f64) -> bool {
+        y.is_finite()
+    }
+
     fn excess(&self, y: f64, eta: f64) -> f64 {
         0.5 * (y - eta) * (y - eta)
     }

@@ -18,6 +18,10 @@ fn unlikely_share(y: f64, eta: f64) -> f64 {
 }
 
 impl Family for Logistic {
+    fn admits(&self, y: f64) -> bool {
+        (0.0..=1.0).contains(&y)
+    }
+
     fn excess(&self, y: f64, eta: f64) -> f64 {
         (-eta.abs()).exp().ln_1p() + unlikely_share(y, eta) * eta.abs() - self.saturated(y)
     }

@@ -15,7 +15,7 @@ pub use expansion::{Expansion, NodeHessian};
 pub use gaussian::Gaussian;
 pub use logistic::Logistic;
 pub use negative_binomial::NegativeBinomial;
-pub use pointwise::{Family, Pointwise};
+pub use pointwise::Pointwise;
 pub use poisson::Poisson;
 pub use tweedie::Tweedie;
 

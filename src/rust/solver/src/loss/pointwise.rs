@@ -14,6 +14,11 @@ const MAX_FOLDED_OFFSET: f64 = 50.0;
 pub trait Family: Copy + Sync {
     const QUADRATIC: bool = false;
 
+    /// Whether `y` is a possible response.
+    fn admits(&self, y: f64) -> bool {
+        y >= 0.0 && y.is_finite()
+    }
+
     /// Half the deviance.
     fn excess(&self, y: f64, eta: f64) -> f64;
 
@@ -70,25 +75,25 @@ pub struct Pointwise<'a, F> {
 }
 
 impl<'a, F: Family> Pointwise<'a, F> {
-    /// For a family with no parameter.
-    pub fn new(y: &[f64], weights: &'a [f64], offset: &[f64]) -> Result<Self>
-    where
-        F: Default,
-    {
-        Self::of(F::default(), y, weights, offset)
-    }
-
-    pub fn of(family: F, y: &[f64], weights: &'a [f64], offset: &[f64]) -> Result<Self> {
+    pub fn new(
+        family: F,
+        y: &[f64],
+        weights: impl Into<Cow<'a, [f64]>>,
+        offset: &[f64],
+    ) -> Result<Self> {
+        let weights = weights.into();
         let aligned = y.len() == weights.len() && y.len() == offset.len();
         require(aligned, "y, the weights and the offset differ in length")?;
         let mut rows = Vec::new();
         crate::memory::reserve(&mut rows, y.len())?;
-        for ((&y, &weight), &offset) in y.iter().zip(weights).zip(offset) {
+        for ((&y, &weight), &offset) in y.iter().zip(&weights[..]).zip(offset) {
+            let usable = family.admits(y) && offset.is_finite();
+            require(usable || weight == 0.0, "y or the offset is out of range")?;
             rows.push(Row { y, weight, offset });
         }
         Ok(Self {
             rows,
-            weights: weights.into(),
+            weights,
             family,
             pooled_excess: 0.0,
             pooled_saturated: 0.0,

@@ -17,11 +17,6 @@ pub struct Tweedie {
 }
 
 impl Tweedie {
-    pub const GAMMA: Self = Self {
-        fall: 1.0,
-        rise: 0.0,
-    };
-
     pub fn new(power: f64) -> Result<Self> {
         require(
             power > 1.0 && power <= 2.0,
@@ -53,6 +48,10 @@ fn bend(rate: f64, x: f64) -> f64 {
 }
 
 impl Family for Tweedie {
+    fn admits(&self, y: f64) -> bool {
+        y.is_finite() && (y > 0.0 || y == 0.0 && self.rise > 0.0)
+    }
+
     fn excess(&self, y: f64, eta: f64) -> f64 {
         if y == 0.0 {
             return (self.rise * eta).exp() / self.rise;

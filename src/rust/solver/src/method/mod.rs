@@ -16,6 +16,7 @@ mod walk;
 
 pub use approximate::Huber;
 pub use iterate::Iterate;
+#[cfg(test)]
 pub use scalar::{Fusion, Kink, Scalar};
 pub use solver::Solver;
 
@@ -25,6 +26,7 @@ use crate::penalty::Penalty;
 use crate::problem::Problem;
 use crate::work::Monitor;
 
+/// How to solve each point.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Method {
     /// Exact: Newton steps on the fused sets, and splits by minimum cuts.
@@ -37,8 +39,10 @@ pub enum Method {
     Naive,
 }
 
+/// The method, and when it stops.
 #[derive(Debug, Clone, Copy)]
 pub struct Settings {
+    /// By default, [`Method::Newton`].
     pub method: Method,
     /// A point has converged if its `kkt` is at most this.
     pub tolerance: f64,

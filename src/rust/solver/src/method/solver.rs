@@ -11,8 +11,8 @@ use crate::Result;
 /// What the exact method keeps from one point for the next.
 enum Kept<'a> {
     Nothing,
-    Newton(Newton),
-    Tall(Tall<'a>),
+    Newton(Box<Newton>),
+    Tall(Box<Tall<'a>>),
     Regions(Regions<'a>),
 }
 
@@ -56,6 +56,7 @@ impl<'a> Solver<'a> {
     }
 
     /// Whether the problem's shortcut solved the last point.
+    #[cfg(test)]
     pub fn took_shortcut(&self) -> bool {
         matches!(self.kept, Kept::Tall(_) | Kept::Regions(_))
     }
@@ -122,7 +123,9 @@ impl<'a> Solver<'a> {
         if matches!(self.kept, Kept::Nothing) {
             self.kept = match self.shortcut {
                 Shortcut::None => Kept::Nothing,
-                Shortcut::Tall(nodewise) => Kept::Tall(Tall::new(context, nodewise, iterate)?),
+                Shortcut::Tall(nodewise) => {
+                    Kept::Tall(Box::new(Tall::new(context, nodewise, iterate)?))
+                }
                 Shortcut::Regions(bordered) => Kept::Regions(Regions::new(bordered)),
             };
         }
@@ -142,7 +145,7 @@ impl<'a> Solver<'a> {
     fn by_newton(&mut self, context: &Context) -> Result<Option<Outcome>> {
         let mut newton = match std::mem::replace(&mut self.kept, Kept::Nothing) {
             Kept::Newton(newton) => newton,
-            _ => Newton::new(context, &self.iterate),
+            _ => Box::new(Newton::new(context, &self.iterate)),
         };
         let outcome = newton.solve(context, &mut self.iterate, &mut self.inspector)?;
         if outcome.is_some() {

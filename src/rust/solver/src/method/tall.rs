@@ -111,9 +111,9 @@ impl<'a> Tall<'a> {
         let step = self.expansion.step_to(&iterate.beta);
         let before = self.expansion.force.clone();
         recentre(&mut self.expansion, context, iterate)?;
-        if !context.loss.is_quadratic()
-            && !(whole && self.keeps_hessian(context, &step, &before, earlier))
-        {
+        let serves = context.loss.is_quadratic()
+            || whole && self.keeps_hessian(context, &step, &before, earlier);
+        if !serves {
             self.expansion.hessian = context
                 .problem
                 .node_hessian(&iterate.eta, context.monitor)?;

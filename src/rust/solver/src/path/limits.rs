@@ -17,6 +17,15 @@ const NEGLIGIBLE: f64 = 1e-9;
 const MARGIN: f64 = 1e-9;
 const QUADRATIC_MARGIN: f64 = 1e-12;
 
+/// One of the two penalties.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Lambda {
+    /// `λ1`. Its null model, at `λ2 = 0`, has every penalised coefficient zero.
+    Sparsity,
+    /// `λ2`. Its null model, at `λ1 = 0`, has each connected component constant.
+    Fusion,
+}
+
 /// The least lambda that gives a null model.
 #[derive(Debug, Clone, Copy)]
 pub struct Limit {

@@ -1,40 +1,24 @@
 //! Many points of one problem, along warm-started routes.
 
-mod groups;
 mod limits;
-mod point;
 mod recession;
+mod recorder;
 mod route;
 
-pub use groups::{GroupFinder, Groups, Run};
-pub use limits::{lambda1_max, lambda2_max, Limit};
-pub use point::{Point, Status};
-pub use route::{End, Route, Stops};
+pub use limits::{lambda1_max, lambda2_max, Lambda, Limit};
+pub use route::{Route, Stops};
 
 use crate::error::require;
 use crate::method::{Context, Settings, Solver};
-use crate::problem::{Coefficients, Problem};
+use crate::output::{Coefficients, End, Fit, Path, Status};
+use crate::problem::Problem;
 use crate::work::{map_parallel, Monitor};
 use crate::{memory, Result};
-use point::Recorder;
 use recession::Recession;
+use recorder::Recorder;
 
 /// With no finite optimum, the solver stops once the forces are this small.
 const UNBOUNDED_TOLERANCE: f64 = 1e-4;
-
-#[derive(Debug)]
-pub struct Path {
-    pub points: Vec<Point>,
-    pub end: End,
-}
-
-#[derive(Debug)]
-pub struct Fit {
-    /// In the order of the routes.
-    pub paths: Vec<Path>,
-    /// The deviance with only an intercept, if the problem has one.
-    pub null_deviance: f64,
-}
 
 /// Solves the routes. They are independent, so the result does not depend on `threads`. The monitor
 /// counts points.
@@ -59,7 +43,11 @@ pub fn fit(
     };
     // The last routes have the most sets, so starting with them balances the threads.
     let paths = map_parallel(routes.iter().rev(), threads, |route| fitter.follow(route))?;
+    let columns = problem.design.columns();
+    let shapes = &problem.design.shapes()[..columns];
     Ok(Fit {
+        columns,
+        scales: Some(shapes.iter().map(|shape| shape.scale).collect()),
         paths: paths.into_iter().rev().flatten().collect(),
         null_deviance: limits::null_deviance(problem, monitor)?,
     })
@@ -96,8 +84,11 @@ struct Fitter<'a> {
 
 impl<'a> Fitter<'a> {
     fn follow(&self, route: &Route) -> Result<Vec<Path>> {
-        let start = route.start.clone();
-        let start = start.map(|at| self.problem.node_values(at)).transpose()?;
+        let start = route
+            .start
+            .as_ref()
+            .map(|at| self.problem.nodes_of(at))
+            .transpose()?;
         let first = self.context(route.points.first().copied().unwrap_or_default());
         let mut solver = Solver::new(&first, self.starting_values(&first, start));
         let (mut recorder, mut paths) = (Recorder::new(self.problem)?, Vec::<Path>::new());

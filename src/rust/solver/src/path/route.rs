@@ -1,7 +1,6 @@
 //! What to solve, and when to stop.
 
-use super::Point;
-use crate::problem::Coefficients;
+use crate::output::{End, Grouped, Point};
 
 /// Points to solve in turn, each starting from the last. Consecutive points with one `λ2` form a
 /// path.
@@ -10,18 +9,22 @@ pub struct Route {
     /// Each is `(λ1, λ2)`.
     pub points: Vec<(f64, f64)>,
     /// Where to begin, if that is better than zero.
-    pub start: Option<Coefficients>,
+    pub start: Option<Grouped>,
 }
 
 /// A path ends after its first point that is beyond one of these.
 #[derive(Debug, Clone, Copy)]
 pub struct Stops {
+    /// The most non-zero coefficients.
     pub max_nonzero: usize,
+    /// The most non-zero fused groups.
     pub max_groups: usize,
+    /// The least deviance.
     pub min_deviance: f64,
 }
 
 impl Stops {
+    /// Every path runs to its end.
     pub const NONE: Self = Self {
         max_nonzero: usize::MAX,
         max_groups: usize::MAX,
@@ -39,14 +42,4 @@ impl Stops {
             End::Complete
         }
     }
-}
-
-/// What ended a path.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum End {
-    Complete,
-    TooManyNonzero,
-    /// This ends the whole route, since a smaller `λ2` would only fuse less.
-    TooManyGroups,
-    Saturated,
 }

@@ -3,8 +3,8 @@
 mod inspect;
 mod partition;
 
-pub use inspect::{Inspector, Piece, Verdict};
-pub use partition::{Link, Partition, Set, ZERO};
+pub use inspect::{Inspector, Piece};
+pub use partition::{Link, Partition, ZERO};
 
 use crate::graph::{strength, Arc, Graph};
 use crate::linalg::positions;

@@ -12,6 +12,7 @@ use crate::design::{Design, Matrix, Transform, SAFE_NORMS};
 use crate::error::require;
 use crate::graph::{strength, Edge, Graph};
 use crate::loss::Loss;
+use crate::output::{Coefficients, Grouped};
 use crate::penalty::{Inspector, Penalty};
 use crate::work::Monitor;
 use crate::{memory, Result};
@@ -19,14 +20,6 @@ use crate::{memory, Result};
 /// The share of the forces on a node's edges that counts towards its scale. It covers their
 /// rounding errors, which are all that a zero column feels.
 const EDGE_SHARE: f64 = 1e-2;
-
-/// Coefficients as a user sees them, except that `beta` belongs to the standardised columns, so
-/// that fused values are equal.
-#[derive(Debug, Clone)]
-pub struct Coefficients {
-    pub intercept: f64,
-    pub beta: Vec<f64>,
-}
 
 /// The graph, and what is left of it at `λ2 = 0`: the infinite edges.
 pub struct Graphs {
@@ -167,6 +160,11 @@ impl<'a> Problem<'a> {
     pub fn intercept(&self, beta: &[f64]) -> f64 {
         let node = beta.get(self.design.columns());
         node.map_or(0.0, |node| self.absorbed + node - self.centring(beta))
+    }
+
+    /// The value of every node at a recorded point.
+    pub fn nodes_of(&self, point: &Grouped) -> Result<Vec<f64>> {
+        self.node_values(point.expand(self.design.columns())?)
     }
 
     /// The value of every node, given the user's coefficients.

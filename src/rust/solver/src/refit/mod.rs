@@ -7,18 +7,11 @@ mod solve;
 mod span;
 
 use crate::error::require;
-use crate::path::Run;
-use crate::problem::{Coefficients, Problem};
+use crate::output::{Grouped, Run};
+use crate::problem::Problem;
 use crate::work::{map_parallel, Monitor};
-use crate::{memory, Result};
+use crate::Result;
 use span::{Data, Span};
-
-/// The coefficients of a point, as a path records them.
-#[derive(Debug, Clone)]
-pub struct Grouped {
-    pub intercept: f64,
-    pub runs: Vec<Run>,
-}
 
 /// The rank of each point's model, with any intercept.
 pub fn ranks(
@@ -51,12 +44,12 @@ pub fn refit(
         }
         let span = Span::new(Data::of(problem), sets, monitor)?;
         let values_of = |nodes: &[f64]| sets.iter().map(|set| nodes[set[0]]).collect::<Vec<_>>();
-        let start = values_of(&node_values(problem, &alike[0])?);
+        let start = values_of(&problem.nodes_of(&alike[0])?);
         let Some(optimum) = solve::optimum(Data::of(problem), &span, start, monitor)? else {
             return Ok(vec![None; alike.len()]);
         };
         let move_to_optimum = |point: &Grouped| {
-            let mut nodes = node_values(problem, point)?;
+            let mut nodes = problem.nodes_of(point)?;
             for (set, value) in sets.iter().zip(span.nearest(&optimum, &values_of(&nodes))) {
                 set.iter().for_each(|&node| nodes[node] = value);
             }
@@ -106,27 +99,11 @@ fn sets(problem: &Problem, point: &Grouped) -> Result<Vec<Vec<usize>>> {
     let mut sets = vec![Vec::new(); point.runs.len()];
     for run in &point.runs {
         let sound = (1..=sets.len()).contains(&(run.group as usize))
-            && columns(run).end <= design.columns();
+            && run.columns().end <= design.columns();
         require(sound, "the stored coefficients are damaged")?;
-        sets[run.group as usize - 1].extend(columns(run));
+        sets[run.group as usize - 1].extend(run.columns());
     }
     sets.push((design.columns()..design.nodes()).collect());
     sets.retain(|set| design.squared_norms(set) > 0.0);
     Ok(sets)
-}
-
-fn node_values(problem: &Problem, point: &Grouped) -> Result<Vec<f64>> {
-    let mut beta = memory::filled(0.0, problem.design.columns())?;
-    point
-        .runs
-        .iter()
-        .for_each(|run| beta[columns(run)].fill(run.value));
-    problem.node_values(Coefficients {
-        intercept: point.intercept,
-        beta,
-    })
-}
-
-fn columns(run: &Run) -> std::ops::Range<usize> {
-    run.first as usize..run.first as usize + run.length as usize
 }

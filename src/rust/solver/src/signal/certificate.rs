@@ -10,7 +10,7 @@ use super::objective::Terms;
 use super::run_length::for_each_block;
 use crate::graph::{route, Graph, Mesh, Way};
 use crate::linalg::greater;
-use crate::path::Run;
+use crate::output::Run;
 use crate::Result;
 
 /// The relative forces to try granting each node: from rounding error up to any finite mistake.

@@ -7,7 +7,7 @@ use super::objective::{penalty, Terms};
 use super::run_length::{self, ROUNDING};
 use super::{knots, scan::scan};
 use crate::error::require;
-use crate::path::Run;
+use crate::output::Run;
 use crate::work::{map_parallel, Monitor};
 use crate::{memory, Result};
 
@@ -17,7 +17,9 @@ const LEAST_BLOCK: usize = 1 << 15;
 /// The nodes from the end of the stretch before up to, but not including, `end`.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Stretch {
+    /// The node after its last.
     pub end: usize,
+    /// The value that they share.
     pub value: f64,
 }
 

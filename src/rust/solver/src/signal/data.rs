@@ -12,13 +12,15 @@ const LANES: usize = 8;
 /// Non-negative weights, which take no memory if they are all the same.
 #[derive(Debug, Clone, Copy)]
 pub enum Weights<'a> {
+    /// One for all.
     Same(f64),
+    /// One for each.
     Each(&'a [f64]),
 }
 
 impl Weights<'_> {
     #[inline(always)]
-    pub fn at(self, index: usize) -> f64 {
+    pub(crate) fn at(self, index: usize) -> f64 {
         match self {
             Self::Same(weight) => weight,
             Self::Each(weights) => weights[index],
@@ -67,6 +69,7 @@ pub struct Signal<'a> {
 }
 
 impl<'a> Signal<'a> {
+    /// A `y` that is NaN, or has no weight, is missing.
     pub fn new(y: &'a [f64], weights: Weights<'a>) -> Result<Self> {
         weights.check(y.len())?;
         let ([low, high], complete) = if weights.any(|weight| weight == 0.0) {
@@ -85,7 +88,7 @@ impl<'a> Signal<'a> {
         })
     }
 
-    pub fn size(&self) -> usize {
+    pub(crate) fn size(&self) -> usize {
         self.y.len()
     }
 

@@ -7,7 +7,7 @@ use super::record::record;
 use super::solution::{solve, Solution};
 use super::{certificate, run_length, sure};
 use crate::error::require;
-use crate::path::{End, Fit, Path, Point, Run, Status};
+use crate::output::{End, Fit, Path, Point, Run, Status};
 use crate::work::{map_parallel, Monitor};
 use crate::{memory, Result};
 
@@ -34,6 +34,8 @@ pub fn fit(
         paths: map_parallel(lambda2.iter(), workers, |&lambda2| {
             fitter.path(lambda2, None)
         })?,
+        columns: problem.signal.size(),
+        scales: None,
         null_deviance: problem.signal.null_deviance(),
     })
 }
@@ -52,6 +54,8 @@ pub fn fit_tuned(
     let choice = sure::choose(problem, least, threads, monitor)?;
     let fit = Fit {
         paths: vec![fitter.path(choice.solution.lambda2, Some(choice.solution))?],
+        columns: problem.signal.size(),
+        scales: None,
         null_deviance: problem.signal.null_deviance(),
     };
     Ok((fit, choice.noise))

@@ -11,6 +11,7 @@ pub enum Layout {
     Chain,
     /// Each node to the next, with these weights. Zeros break the chain.
     WeightedChain(Vec<f64>),
+    /// Any other graph, from [`Layout::new`].
     Graph(Graph),
 }
 

@@ -2,6 +2,17 @@
 //!
 //! Chains have direct algorithms (`scan`, `knots`). Any other graph is divided by minimum cuts
 //! (`divide`, `piece`). `sure` chooses `λ2`. `docs/signal.md` describes them all.
+//!
+//! ```
+//! use fusedpath_solver::signal::{fit, Layout, Problem, Signal, Weights};
+//! use fusedpath_solver::work::Monitor;
+//!
+//! let ones = Weights::Same(1.0);
+//! let problem = Problem::new(Signal::new(&[0.0, 1.0, 7.0, 6.0], ones)?, ones, Layout::Chain)?;
+//! let steps = fit(&problem, &[0.0], &[2.0], 1e-9, 1, &Monitor::default())?.coefficients();
+//! assert_eq!(steps.column(0), ndarray::array![1.5, 1.5, 5.5, 5.5]);
+//! # Ok::<(), fusedpath_solver::Error>(())
+//! ```
 
 mod certificate;
 mod chain;

@@ -25,6 +25,7 @@ pub enum Family {
     Binomial,
 }
 
+/// Everything about a signal problem but its lambdas.
 pub struct Problem<'a> {
     pub(super) family: Family,
     pub(super) signal: Signal<'a>,
@@ -35,6 +36,7 @@ pub struct Problem<'a> {
 }
 
 impl<'a> Problem<'a> {
+    /// `factor` multiplies `λ1` at each node.
     pub fn new(signal: Signal<'a>, factor: Weights<'a>, layout: Layout) -> Result<Self> {
         let size = signal.size();
         factor.check_penalties(size)?;
@@ -49,6 +51,7 @@ impl<'a> Problem<'a> {
         })
     }
 
+    /// The family sets the deviance, and how `λ2` is chosen.
     pub fn with_family(self, family: Family) -> Self {
         Self { family, ..self }
     }

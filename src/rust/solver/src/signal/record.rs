@@ -5,7 +5,7 @@ use super::layout::Edges;
 use super::objective::{Family, Terms};
 use super::run_length::{self, nodes};
 use crate::graph::{Edge, Graph};
-use crate::path::{GroupFinder, Groups, Point, Run, Status};
+use crate::output::{GroupFinder, Groups, Point, Run, Status};
 use crate::Result;
 
 /// A point with no certificate yet.

@@ -7,7 +7,7 @@ use super::layout::Edges;
 use super::objective::Terms;
 use super::run_length;
 use super::variance::Noise;
-use crate::path::Run;
+use crate::output::Run;
 use crate::Result;
 
 /// The variances that a group costs. The unbiased price is 2, but the estimate is noisy, and too

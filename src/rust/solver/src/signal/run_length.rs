@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use crate::path::Run;
+use crate::output::Run;
 use crate::{memory, Result};
 
 /// Values closer than this, relative to the numbers that they came from, differ only by rounding.

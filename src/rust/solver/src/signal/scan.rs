@@ -7,7 +7,7 @@
 use super::data::Signal;
 use super::run_length::{append, ROUNDING};
 use crate::linalg::greater;
-use crate::path::Run;
+use crate::output::Run;
 use crate::work::Monitor;
 use crate::Result;
 

@@ -3,7 +3,7 @@
 use super::layout::Edges;
 use super::objective::Terms;
 use super::{chain, divide, run_length};
-use crate::path::Run;
+use crate::output::Run;
 use crate::Result;
 
 pub struct Solution {

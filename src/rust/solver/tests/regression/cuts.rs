@@ -1,12 +1,12 @@
 //! Minimum cuts against petgraph's maximum flow.
 
+use crate::graph::{Cutter, Edge, Graph, Load};
+use crate::work::Monitor;
 use fastrand::Rng;
-use fusedpath_solver::graph::{Cutter, Edge, Graph, Load};
-use fusedpath_solver::work::Monitor;
 use petgraph::algo::ford_fulkerson;
 use petgraph::graph::{DiGraph, NodeIndex};
 
-use crate::generate::edges;
+use super::generate::edges;
 
 /// The supply that no flow can carry to the nodes of negative `excess`.
 fn stranded_supply(excess: &[f64], edges: &[Edge]) -> f64 {

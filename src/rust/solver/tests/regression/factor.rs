@@ -1,9 +1,9 @@
 //! The updated Cholesky factor against the system that it should solve.
 
+use crate::linalg::{dot, Factor, LANES};
 use fastrand::Rng;
-use fusedpath_solver::linalg::{dot, Factor, LANES};
 
-use crate::generate::normals;
+use super::generate::normals;
 
 const ROWS: usize = 150;
 

@@ -1,13 +1,13 @@
 //! Seeded random problems, most of them degenerate in some way.
 
-use fastrand::Rng;
-use fusedpath_solver::design::{Matrix, Transform};
-use fusedpath_solver::graph::Edge;
-use fusedpath_solver::loss::{
+use crate::design::{Matrix, Transform};
+use crate::graph::Edge;
+use crate::loss::{
     Cox, Gaussian, Logistic, Loss, NegativeBinomial, Pointwise, Poisson, Survival, Ties, Tweedie,
 };
-use fusedpath_solver::problem::Problem;
-use fusedpath_solver::work::Monitor;
+use crate::problem::Problem;
+use crate::work::Monitor;
+use fastrand::Rng;
 
 pub fn normal(rng: &mut Rng) -> f64 {
     (-2.0 * (1.0 - rng.f64()).ln()).sqrt() * (std::f64::consts::TAU * rng.f64()).cos()
@@ -156,16 +156,16 @@ impl Case {
     pub fn loss(&self) -> Box<dyn Loss + '_> {
         let (y, weights, offset) = (&self.y, &self.weights, &self.offset);
         match self.family {
-            Family::Gaussian => Box::new(Pointwise::<Gaussian>::new(y, weights, offset).unwrap()),
-            Family::Logistic => Box::new(Pointwise::<Logistic>::new(y, weights, offset).unwrap()),
-            Family::Poisson => Box::new(Pointwise::<Poisson>::new(y, weights, offset).unwrap()),
+            Family::Gaussian => Box::new(Pointwise::new(Gaussian, y, weights, offset).unwrap()),
+            Family::Logistic => Box::new(Pointwise::new(Logistic, y, weights, offset).unwrap()),
+            Family::Poisson => Box::new(Pointwise::new(Poisson, y, weights, offset).unwrap()),
             Family::Tweedie(power) => {
                 let family = Tweedie::new(power).unwrap();
-                Box::new(Pointwise::of(family, y, weights, offset).unwrap())
+                Box::new(Pointwise::new(family, y, weights, offset).unwrap())
             }
             Family::NegativeBinomial(theta) => {
                 let family = NegativeBinomial::new(theta).unwrap();
-                Box::new(Pointwise::of(family, y, weights, offset).unwrap())
+                Box::new(Pointwise::new(family, y, weights, offset).unwrap())
             }
             Family::Cox(ties) => {
                 let data = Survival {

@@ -1,10 +1,10 @@
 //! Gradients and Hessians against finite differences, and losses against their definitions.
 
+use crate::linalg::{dot, max_abs};
+use crate::loss::{Loss, Ties};
 use fastrand::Rng;
-use fusedpath_solver::linalg::{dot, max_abs};
-use fusedpath_solver::loss::{Loss, Ties};
 
-use crate::generate::{normals, Case, Family};
+use super::generate::{normals, Case, Family};
 
 const ROWS: usize = 25;
 const STEP: f64 = 1e-5;

@@ -1,13 +1,14 @@
 //! The whole solver on random problems. `FUSEDPATH_CASES=100000` is the long mode.
 
+use crate::graph::strength;
+use crate::method::{Huber, Method, Settings};
+use crate::output::{Coefficients, Point, Status};
+use crate::path::{self, Route, Stops};
+use crate::problem::{Approach, Problem};
+use crate::work::Monitor;
 use fastrand::Rng;
-use fusedpath_solver::graph::strength;
-use fusedpath_solver::method::{Huber, Method, Settings};
-use fusedpath_solver::path::{self, Point, Route, Status, Stops};
-use fusedpath_solver::problem::{Approach, Coefficients, Problem};
-use fusedpath_solver::work::Monitor;
 
-use crate::generate::Case;
+use super::generate::Case;
 
 /// Brute force visits every subset of this many columns at most.
 pub const BRUTE_FORCE_COLUMNS: usize = 9;

@@ -1,14 +1,15 @@
 //! The refit and the rank of random points, for every loss.
 
+use crate::linalg::{dot, max_abs};
+use crate::method::{Context, Iterate, Solver};
+use crate::output::{Coefficients, GroupFinder, Grouped};
+use crate::path::{lambda1_max, lambda2_max};
+use crate::problem::Problem;
+use crate::refit::{ranks, refit};
+use crate::work::Monitor;
 use fastrand::Rng;
-use fusedpath_solver::linalg::{dot, max_abs};
-use fusedpath_solver::method::{Context, Iterate, Solver};
-use fusedpath_solver::path::{lambda1_max, lambda2_max, GroupFinder};
-use fusedpath_solver::problem::{Coefficients, Problem};
-use fusedpath_solver::refit::{ranks, refit, Grouped};
-use fusedpath_solver::work::Monitor;
 
-use crate::generate::{Case, Family};
+use super::generate::{Case, Family};
 
 fn cases() -> impl Iterator<Item = (u64, Case, Rng)> {
     (0..1500).map(|seed| {

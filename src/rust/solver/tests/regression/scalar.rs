@@ -1,9 +1,9 @@
 //! The one-coordinate minimisers against brute force.
 
+use crate::method::{Fusion, Kink, Scalar};
 use fastrand::Rng;
-use fusedpath_solver::method::{Fusion, Kink, Scalar};
 
-use crate::generate::normal;
+use super::generate::normal;
 
 fn objective(scalar: &Scalar, b: f64) -> f64 {
     let cost = |gap: f64| match scalar.fusion {

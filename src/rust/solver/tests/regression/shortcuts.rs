@@ -1,14 +1,15 @@
 //! Each shortcut against the general method, on the same degenerate problems.
 
+use crate::design::Shape;
+use crate::method::{Context, Method, Solver};
+use crate::output::{Point, Status};
+use crate::path;
+use crate::problem::{Approach, Problem};
+use crate::work::Monitor;
 use fastrand::Rng;
-use fusedpath_solver::design::Shape;
-use fusedpath_solver::method::{Context, Method, Solver};
-use fusedpath_solver::path::{self, Point, Status};
-use fusedpath_solver::problem::{Approach, Problem};
-use fusedpath_solver::work::Monitor;
 
-use crate::generate::{normal, Case};
-use crate::optimality::{
+use super::generate::{normal, Case};
+use super::optimality::{
     coefficients, follow, random_case, random_routes, seeds, steepest_descent, BRUTE_FORCE_COLUMNS,
 };
 

@@ -1,10 +1,10 @@
 //! Random signal problems, and their objective computed from its definition.
 
+use crate::graph::{Edge, Graph};
+use crate::output::Point;
+use crate::signal::{fit, Layout, Problem, Signal, Weights};
+use crate::work::Monitor;
 use fastrand::Rng;
-use fusedpath_solver::graph::{Edge, Graph};
-use fusedpath_solver::path::Point;
-use fusedpath_solver::signal::{fit, Layout, Problem, Signal, Weights};
-use fusedpath_solver::work::Monitor;
 
 #[derive(Debug, Clone)]
 pub struct Case {

@@ -1,34 +1,9 @@
 //! What is kept of a solved point.
 
-use super::{GroupFinder, Run};
 use crate::method::{Context, Outcome, Solver};
+use crate::output::{GroupFinder, Point, Status};
 use crate::problem::Problem;
 use crate::Result;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Status {
-    Converged,
-    /// Stopped by the limit on iterations, or by rounding error.
-    Unconverged,
-    /// The objective falls for ever along an unpenalised direction.
-    Unbounded,
-}
-
-#[derive(Debug, Clone)]
-pub struct Point {
-    pub lambda1: f64,
-    pub lambda2: f64,
-    pub intercept: f64,
-    /// In the order of the columns.
-    pub runs: Vec<Run>,
-    pub nonzero: usize,
-    pub groups: usize,
-    pub deviance: f64,
-    pub loss: f64,
-    pub objective: f64,
-    pub kkt: Option<f64>,
-    pub status: Status,
-}
 
 /// Turns iterates into points.
 pub struct Recorder {

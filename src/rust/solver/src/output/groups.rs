@@ -1,16 +1,70 @@
 //! The non-zero fused groups of a point, stored as runs of consecutive nodes.
 
+use std::ops::Range;
+
+use crate::error::require;
 use crate::graph::Graph;
 use crate::penalty::support;
 use crate::{memory, Result};
 
-/// Consecutive columns of one non-zero fused group. Groups are counted from 1.
+/// Consecutive columns of one non-zero fused group.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Run {
+    /// The first column, counted from 0.
     pub first: u32,
+    /// The number of columns.
     pub length: u32,
+    /// The group, counted from 1.
     pub group: u32,
+    /// The shared coefficient of the standardised columns.
     pub value: f64,
+}
+
+impl Run {
+    /// The columns.
+    pub fn columns(&self) -> Range<usize> {
+        self.first as usize..self.first as usize + self.length as usize
+    }
+}
+
+/// The coefficients of a point, as fits record them.
+#[derive(Debug, Clone)]
+pub struct Grouped {
+    /// Zero if there is none.
+    pub intercept: f64,
+    /// All other coefficients are zero.
+    pub runs: Vec<Run>,
+}
+
+/// The same, with a value for each standardised column.
+#[derive(Debug, Clone)]
+pub struct Coefficients {
+    pub intercept: f64,
+    pub beta: Vec<f64>,
+}
+
+impl Grouped {
+    pub(crate) fn check(&self, columns: usize) -> Result<()> {
+        let inside = self.runs.iter().all(|run| run.columns().end <= columns);
+        require(inside, "the stored coefficients are damaged")
+    }
+
+    /// The value of each of so many `columns`.
+    pub fn values(&self, columns: usize) -> Result<Vec<f64>> {
+        self.check(columns)?;
+        let mut values = memory::filled(0.0, columns)?;
+        self.runs
+            .iter()
+            .for_each(|run| values[run.columns()].fill(run.value));
+        Ok(values)
+    }
+
+    pub(crate) fn expand(&self, columns: usize) -> Result<Coefficients> {
+        Ok(Coefficients {
+            intercept: self.intercept,
+            beta: self.values(columns)?,
+        })
+    }
 }
 
 #[derive(Default)]

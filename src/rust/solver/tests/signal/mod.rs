@@ -2,12 +2,12 @@
 
 mod case;
 
+use crate::output::Status;
+use crate::signal::{certify, fit, fit_tuned, solve_chain, Weights};
+use crate::work::Monitor;
+use crate::Error;
 use case::{any_shape, chain, grid, Case};
 use fastrand::Rng;
-use fusedpath_solver::path::Status;
-use fusedpath_solver::signal::{certify, fit, fit_tuned, solve_chain, Weights};
-use fusedpath_solver::work::Monitor;
-use fusedpath_solver::Error;
 
 /// One generator for every `share` cases that are asked for.
 fn generators(share: u64) -> impl Iterator<Item = (u64, Rng)> {
