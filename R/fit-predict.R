@@ -30,12 +30,8 @@ predict.fusedlasso_path <- function(object, newx = NULL, lambda1 = NULL, lambda2
                                     type = c("link", "response", "class", "risk"),
                                     newoffset = NULL, ..., gamma = 1) {
   check_dots_empty(...)
-  type <- check_choice(type, "type", c("link", "response", "class", "risk"))
   fit <- select_points(object, lambda1, lambda2)
-  needed <- c(class = "logistic", risk = "cox")[type]
-  if (!is.na(needed) && needed != fit$model$family) {
-    fail("`type = \"%s\"` is for %s fits, but this one is %s.", type, needed, fit$model$family)
-  }
+  type <- check_prediction_type(type, fit$model)
   rows <- new_rows(fit, newx, newoffset)
   eta <- linear_predictor(relax_points(fit, gamma), rows$x) + rows$offset
   eta[c(incomplete_rows(rows$x), which(is.na(rows$offset))), ] <- NA
@@ -44,6 +40,15 @@ predict.fusedlasso_path <- function(object, newx = NULL, lambda1 = NULL, lambda2
     class = array(fit$levels[(eta > 0) + 1], dim(eta), dimnames(eta)),
     inverse_link(fit$model, eta)
   )
+}
+
+check_prediction_type <- function(type, model) {
+  type <- check_choice(type, "type", c("link", "response", "class", "risk"))
+  needed <- c(class = "logistic", risk = "cox")[type]
+  if (!is.na(needed) && needed != model$family) {
+    fail("`type = \"%s\"` is for %s fits, but this one is %s.", type, needed, model$family)
+  }
+  type
 }
 
 # The `x` and `offset` of the rows to predict.
