@@ -18,7 +18,7 @@ as_sparse <- function(x) {
   Matrix::Matrix(x, sparse = TRUE)
 }
 
-tight_glm <- function(formula, family, ...) {
+precise_glm <- function(formula, family, ...) {
   call <- match.call()
   call[[1]] <- quote(stats::glm)
   call$control <- list(epsilon = 1e-13, maxit = 300)

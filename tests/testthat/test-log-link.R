@@ -29,7 +29,7 @@ test_that("with no penalty, or at full fusion, the fit is that of glm()", {
     expect_lt(max(certify(fit)), 1e-9)
     for (lambda2 in c(0, 1e6)) {
       z <- if (lambda2 == 0) data$x else rowSums(data$x)
-      expected <- tight_glm(data$y ~ z, object, weights = data$weights, offset = data$offset)
+      expected <- precise_glm(data$y ~ z, object, weights = data$weights, offset = data$offset)
       point <- select_points(fit, 0, lambda2)
       expect_equal(fitted(point)[, 1], unname(fitted(expected)), tolerance = 1e-6)
       expect_equal(deviance(point), deviance(expected))

@@ -16,7 +16,7 @@ test_that("the refit is the unpenalised fit to the groups' columns", {
           weights = weights, subset = weights > 0, eps = 1e-11
         ))
       } else {
-        coef(tight_glm(data$y ~ z, sub("logistic", "binomial", family),
+        coef(precise_glm(data$y ~ z, sub("logistic", "binomial", family),
           weights = weights, offset = offset
         ))
       }
