@@ -15,6 +15,7 @@ as_cohort <- function(x, thresholds = list()) {
 }
 
 cohort_from_segments <- function(x, thresholds) {
+  x <- without_backward_rows(x)
   segments <- check_segments(x)
   samples <- unique(segments$sample)
   has_calls <- length(thresholds) == 0 && all(c("q", "call", "state") %in% names(x))
@@ -27,6 +28,17 @@ cohort_from_segments <- function(x, thresholds) {
   spellings <- spellings[!duplicated(chromosome_key(spellings))]
   segments$chromosome <- match_chromosomes(segments$chromosome, spellings)
   list(samples = samples, segments = sort_probes(segments))
+}
+
+# Some programs write a few such rows, and read_seg() passes them on.
+without_backward_rows <- function(x) {
+  placed <- is.data.frame(x) && is.numeric(x[["start"]]) && is.numeric(x[["end"]])
+  backward <- if (placed) which(x$end < x$start)
+  if (length(backward) == 0) {
+    return(x)
+  }
+  caution("Left out %s with the end before the start.", counted(length(backward), "segment"))
+  x[-backward, ]
 }
 
 # Those of some rows of a segmentation's `$segments`, in the order of check_segments().

@@ -83,8 +83,9 @@ draw_profile <- function(cohort, axis, ...) {
   segments <- along_axis(cohort$segments, axis)
   runs <- take_rows(axis$runs, !is.null(x) & axis$runs$chromosome %in% axis$chromosome)
   rows <- sequence(runs$last - runs$first + 1L, runs$first)
-  limits <- range(-1, 1, if (!is.null(x)) probe_range(x, rows), segments$mean, finite = TRUE)
-  # Below this no copy is left, and an empty chromosome Y would flatten all else.
+  bulk <- if (!is.null(x)) probe_range(x, rows, segments$chromosome)
+  limits <- range(-1, 1, bulk, segments$mean, finite = TRUE)
+  # Below this no copy is left, and a run of empty bins would flatten all else.
   limits[1] <- max(limits[1], -2.5)
   label <- if (is.null(x)) "Log2 ratio" else "Log2 ratio, less baseline"
   draw_genome_frame(axis, list(y = limits, ylab = label, main = cohort$samples), ...)
@@ -123,10 +124,11 @@ centred_values <- function(x, rows, column) {
   pmax(x$probes[[column]][rows], x$settings$floor) - probe_baselines(x, rows)
 }
 
-# The range of all but the wildest probes.
-probe_range <- function(x, rows) {
+# The range of all but the wildest probes on the `chromosomes`.
+probe_range <- function(x, rows, chromosomes) {
   rows <- rows[seq(1, length(rows), by = ceiling(length(rows) / 1e5))]
-  some <- centred_values(x, rows, "log2")[is_usable(take_rows(x$probes, rows))]
+  probes <- take_rows(x$probes, rows)
+  some <- centred_values(x, rows, "log2")[is_usable(probes) & probes$chromosome %in% chromosomes]
   stats::quantile(some, c(0.001, 0.999), names = FALSE, type = 1)
 }
 

@@ -15,6 +15,12 @@ test_that("segments from a file are called by their level", {
   expect_equal(found$state, c("gain", "deep loss", "neutral", "deep loss", "neutral", "neutral"))
 })
 
+test_that("a segment that runs backwards is left out, with a warning", {
+  damaged <- rbind(segments, transform(segments[1, ], start = 105, end = 102, mean = 3))
+  expect_warning(design <- cgh_design(damaged), "Left out 1 segment", class = "fusedpath_warning")
+  expect_equal(design, cgh_design(segments))
+})
+
 test_that("the frequency plot counts each sample once", {
   gained <- function(x, ...) {
     outline <- plot_steps(plot(x, chromosome = 1, ...), "C_polygon")[[1]]
