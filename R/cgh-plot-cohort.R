@@ -5,7 +5,6 @@ draw_frequency <- function(cohort, axis, ...) {
   main <- paste("Gains and losses in", counted(samples, "sample"))
   defaults <- list(y = c(-100, 100), ylab = "Samples (%)", main = main, yaxt = "n")
   draw_genome_frame(axis, defaults, ...)
-  graphics::abline(h = 0, col = ink[["grey"]])
   ticks <- Filter(function(tick) abs(tick) <= 100, graphics::axTicks(2))
   graphics::axis(2, ticks, abs(ticks), las = 1)
   for (call in c("gain", "loss")) {
@@ -15,6 +14,7 @@ draw_frequency <- function(cohort, axis, ...) {
     colour <- call_colours()[[call]]
     graphics::polygon(steps$at, height, col = colour, border = colour)
   }
+  graphics::abline(h = 0, col = ink[["grey"]])
   draw_legend(c("Gain", "Loss"), fill = call_colours()[c("gain", "loss")], border = NA)
 }
 

@@ -41,3 +41,15 @@ test_that("with too many nodes to name, each group goes by its first member and 
   fit <- fusedlasso.signal(y, edge_graph(1:198, 3:200), lambda2 = 1)
   expect_equal(axis_labels(plot(fit, "coef"), 1), c(`n2 +99` = 50.5, `n1 +99` = 150.5))
 })
+
+test_that("counts and successes are drawn on the scale of their fit", {
+  # A large lambda2 leaves the pooled rate.
+  fits <- list(
+    fusedlasso.signal(c(1, 6), lambda2 = 99, family = "poisson", offset = log(c(10, 20))),
+    fusedlasso.signal(c(0.1, 0.3), lambda2 = 99, family = "binomial", weights = c(10, 20))
+  )
+  for (fit in fits) {
+    expect_equal(plot_steps(plot(fit), "C_plotXY")[[2]][[1]]$y, c(0.1, 0.3))
+    expect_equal(plot_steps(plot(fit), "C_segments")[[1]][[2]], 7 / 30)
+  }
+})
