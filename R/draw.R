@@ -104,15 +104,6 @@ draw_surface <- function(path, values, label, choices = list(), ...) {
   draw_heat(surface, colour_scale(values), label, defaults, marks, ...)
 }
 
-# An empty plot against `lambda1`, which is logarithmic unless it holds zero.
-draw_lambda_frame <- function(lambda1, values, label, lambda2, ...) {
-  draw_frame(list(
-    x = range(lambda1), y = range(values, finite = TRUE), log = if (min(lambda1) > 0) "x" else "",
-    xlab = expression(lambda[1]), ylab = label,
-    main = as.expression(bquote(lambda[2] == .(signif(lambda2, 4))))
-  ), ...)
-}
-
 # Names to write at right angles to axis `side`, and the margins `mar` that leave room for them.
 room_for_names <- function(names, side) {
   names <- encodeString(names)

@@ -52,6 +52,11 @@ point_title <- function(path) {
   bquote(list(lambda[1] == .(signif(path$lambda1, 4)), lambda[2] == .(signif(path$lambda2, 4))))
 }
 
+# A signal holds means, and is drawn on their scale whatever its link.
+coefficient_label <- function(fit) {
+  if (inherits(fit, "fusedlasso_signal")) value_label(fit) else "Coefficient"
+}
+
 sign_colours <- function(signs = -1:1) {
   ink[c("blue", "grey", "orange")][signs + 2]
 }
@@ -60,11 +65,12 @@ plot_coefficients <- function(fit, ...) {
   graph <- fit$model$graph
   beta <- (penalized_values(fit) * fit$scale)[fit$model$penalized]
   title <- as.expression(point_title(fit$path))
+  label <- coefficient_label(fit)
   if (length(graph$dim) > 1) {
-    return(draw_on_grid(beta, graph, colour_scale(beta, signed = TRUE), "Coefficient", title, ...))
+    return(draw_on_grid(beta, graph, colour_scale(beta, signed = TRUE), label, title, ...))
   }
   axis <- if (is_chain(graph)) chain_axis(fit$model) else group_axis(fit)
-  defaults <- list(y = range(beta, 0), ylab = "Coefficient", main = title)
+  defaults <- list(y = range(beta, 0), ylab = label, main = title)
   draw_on_nodes(axis, defaults, ..., marks = function() {
     graphics::abline(h = 0, col = "grey85")
     draw_chain_ends(graph, axis$at)
@@ -90,7 +96,7 @@ plot_path <- function(fit, along, ...) {
   # Only lambda1 draws coefficients to zero. Without it, zero may lie far from all of them.
   limits <- range(beta, if (any(lambdas$lambda1 > 0)) 0)
   at <- draw_lambda_axis(lambda, list(
-    y = limits, xlab = as.expression(bquote(lambda[.(along)])), ylab = "Coefficient",
+    y = limits, xlab = as.expression(bquote(lambda[.(along)])), ylab = coefficient_label(fit),
     main = as.expression(fixed)
   ), ...)
   graphics::abline(h = 0, col = ink[["grey"]])

@@ -3,7 +3,8 @@
 #' @param x A fit from [fusedlasso.signal()].
 #' @param type String. `"fit"` shows the data and the fit at one point: along the sequence; on a
 #'   grid as two images on one colour scale, with missing values in grey; and on any other graph by
-#'   name, sorted into fused groups. The others are as in [plot.fusedlasso_path()].
+#'   name, sorted into fused groups. The others are as in [plot.fusedlasso_path()]. Counts are
+#'   drawn as rates per unit of exposure, and successes as probabilities.
 #' @inheritParams plot.fusedlasso_path
 #' @return `x`, invisibly.
 #' @examples
