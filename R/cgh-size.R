@@ -1,8 +1,5 @@
 # Refuses a file that is too large, before time and memory are spent on it.
 
-# The least that reading takes at its peak, for each value.
-bytes_a_value <- 80
-
 check_size <- function(lines, samples = 1) {
   limit <- check_number(getOption("fusedpath.max.rows", 5e7), "fusedpath.max.rows", 1, Inf)
   if (lines > limit) {
@@ -11,7 +8,8 @@ check_size <- function(lines, samples = 1) {
       counted(limit, "row")
     )
   }
-  needed <- lines * samples * bytes_a_value
+  # The least that reading takes at its peak, in bytes.
+  needed <- lines * (50 + 60 * samples)
   if (needed > 1e7 && needed > free_memory()) {
     gc()
     if (needed > free_memory()) {

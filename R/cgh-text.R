@@ -60,12 +60,17 @@ text_blocks <- function(next_lines, encoding, file) {
     if (length(bytes) == 0) {
       return(NULL)
     }
-    text <- unix_lines(bytes)
-    if (!told && !validUTF8(text)) {
-      inform("%s is not UTF-8. Reading it as Windows-1252: set `encoding` if not.", quoted(file))
+    text <- from_encoding(unix_lines(bytes), encoding)
+    if (!validUTF8(text)) {
+      if (!told) {
+        inform("%s is not UTF-8. Reading it as Windows-1252: set `encoding` if not.", quoted(file))
+      }
       told <<- TRUE
+      text <- mend_bytes(text)
+      if (!validUTF8(text)) unreadable("it is not valid text. Check `encoding`.")
     }
-    unfold_quotes(as_utf8(text, encoding))
+    Encoding(text) <- "UTF-8"
+    unfold_quotes(if (startsWith(text, "\ufeff")) substring(text, 2, nchar(text)) else text)
   }
 }
 
@@ -128,20 +133,27 @@ wide_decoder <- function(first_bytes) {
   }
 }
 
-as_utf8 <- function(text, encoding) {
-  if (!is.null(encoding) && !grepl("^(UTF|UCS)-?(16|2)", encoding, ignore.case = TRUE)) {
-    text <- iconv(text, encoding, "UTF-8")
-    if (is.na(text)) unreadable("it is not valid %s. Check `encoding`.", quoted(encoding))
-  } else if (!validUTF8(text)) {
-    lines <- strsplit(text, "\n", fixed = TRUE, useBytes = TRUE)[[1]]
-    legacy <- !validUTF8(lines)
-    lines[legacy] <- iconv(lines[legacy], "CP1252", "UTF-8", sub = "?")
-    Encoding(lines) <- "UTF-8"
-    text <- paste0(lines, "\n", collapse = "")
+# UTF-16 has been decoded already.
+from_encoding <- function(text, encoding) {
+  if (is.null(encoding) || grepl("^(UTF|UCS)-?(16|2)", encoding, ignore.case = TRUE)) {
+    return(text)
   }
-  Encoding(text) <- "UTF-8"
-  if (!validUTF8(text)) unreadable("it is not valid text. Check `encoding`.")
-  if (startsWith(text, "\ufeff")) substring(text, 2, nchar(text)) else text
+  text <- iconv(text, encoding, "UTF-8")
+  if (is.na(text)) unreadable("it is not valid %s. Check `encoding`.", quoted(encoding))
+  text
+}
+
+# Takes each byte that is no part of a UTF-8 character as Windows-1252, since edits mix the two.
+mend_bytes <- function(text) {
+  character <- "[\\xc2-\\xdf]%1$s|[\\xe0-\\xef]%1$s{2}|\\xf0%1$s{3}"
+  stray <- sprintf("(?:%s)(*SKIP)(*FAIL)|[\\x80-\\xff]", sprintf(character, "[\\x80-\\xbf]"))
+  at <- setdiff(gregexpr(stray, text, perl = TRUE, useBytes = TRUE)[[1]], -1)
+  bytes <- charToRaw(text)
+  mended <- iconv(as.list(bytes[at]), "CP1252", "UTF-8", sub = "?", toRaw = TRUE)
+  widths <- replace(rep(1L, length(bytes)), at, lengths(mended))
+  bytes <- rep(bytes, widths)
+  bytes[sequence(widths[at], cumsum(widths)[at] - widths[at] + 1L)] <- as.raw(unlist(mended))
+  rawToChar(bytes)
 }
 
 # Replaces the line breaks inside short quoted cells by spaces, so that a line is a row.

@@ -58,7 +58,8 @@ numeric_columns <- function(table, unknown) {
 # The one column that can hold the values. A name such as "log2" has only its like as rivals, but
 # one such as "value" has every column that looks like log ratios.
 only_level <- function(table, unknown) {
-  found <- numeric_columns(table, unknown)
+  statistics <- columns_called("s[de]|sem|stdev|mad|[pq]|qval(ue)?|fdr|lower|upper", table$names)
+  found <- numeric_columns(table, setdiff(unknown, statistics))
   named <- table$roles$log2
   odd <- vapply(table$preview[found], unlike_log_ratios, NA)
   logs <- says_log(table$names[found])

@@ -22,6 +22,9 @@ one_loss <- list(
     "t 1 101 900 10 -0.45 1 HETD 1.1"
   ),
   segmetrics = c("chromosome start end gene log2 probes mean", "1 100 900 - -0.45 10 -0.4"),
+  results = c(
+    "sample chromosome start end probes mean se q call", "t 1 101 900 10 -0.45 0.1 0.01 loss"
+  ),
   unknown_names = c("Wer Chr From To Anzahl val", "t 1 101 900 10 -0.45"),
   other_order = c("Who Chr From To logR probes", "t 1 101 900 -0.45 10"),
   no_header = "t 1 101 900 10 -0.45"

@@ -59,6 +59,8 @@ test_that("names keep their spelling in any encoding", {
   expect_equal(read_content(encoded("GB18030"), encoding = "GB18030"), read_content(lines))
   expect_message(latin <- with_content(encoded("latin1"), read_cgh), "`encoding`")
   expect_equal(latin, read_content(lines))
+  mixed <- c(charToRaw("chr,pos,\u00e9"), as.raw(c(0xeb, 0x61, 0x80)), text_bytes("\n1,5,-1"))
+  expect_equal(read_content(mixed)$sample, "\u00e9\u00eba\u20ac")
 })
 
 test_that("a file of several blocks is read whole, and errors give the true line", {
