@@ -32,7 +32,7 @@ as_cgh <- function(log2, chromosome, position, ..., end = position, weights = NU
   check_dots_empty(...)
   placed <- c(!missing(chromosome), !missing(position))
   if (is_ranges(log2)) {
-    if (any(placed)) fail("`log2` has its own ranges. Leave out `chromosome` and `position`.")
+    if (any(placed, !missing(end))) fail("`log2` has its own ranges. Leave out the positions.")
     return(probes_from_ranges(log2, "log2", assay, samples, weights))
   }
   if (!is.null(assay)) fail("`assay` applies only to a GRanges or a RangedSummarizedExperiment.")

@@ -42,5 +42,6 @@ free_memory <- function() {
 is_out_of_memory <- function(condition) {
   translated <- gettext("cannot allocate vector of size %0.1f Mb", domain = "R")
   pattern <- sprintf("allocate|memory (exhausted|limit)|\\Q%s\\E", sub("%.*", "", translated))
-  inherits(condition, "simpleError") && grepl(pattern, conditionMessage(condition), perl = TRUE)
+  inherits(condition, "error") && !inherits(condition, "fusedpath_error") &&
+    grepl(pattern, conditionMessage(condition), perl = TRUE)
 }
