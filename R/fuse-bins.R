@@ -57,13 +57,13 @@ given_ends <- function(breaks, range, units) {
   rep_len(ends, max(length(ends), 2))
 }
 
-# Numbers of up to six digits are written whole, and others with the fewest digits, from four, that
+# Numbers of up to five digits are written whole, and others with the fewest digits, from four, that
 # tell them apart. `like` has their class.
 distinct_text <- function(numbers, like) {
   if (!is.numeric(like)) {
     return(format(structure(numbers, class = oldClass(like), tzone = attr(like, "tzone"))))
   }
-  for (digits in (if (all(signif(numbers, 6) == numbers)) 6 else 4):17) {
+  for (digits in (if (all(signif(numbers, 5) == numbers)) 5 else 4):17) {
     text <- mapply(format, numbers, digits = digits, scientific = ifelse(abs(numbers) < 1, 1, 5))
     if (!anyDuplicated(text[!duplicated(numbers)])) break
   }

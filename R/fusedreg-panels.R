@@ -133,15 +133,15 @@ draw_cells <- function(panel, ...) {
     graphics::title(xlab = panel$term$variables[1], line = 1.8)
     graphics::title(ylab = panel$term$variables[2], line = 3.8)
     across <- which(values[-1, , drop = FALSE] != values[-nrow(values), ], arr.ind = TRUE)
-    graphics::segments(across[, 1] + 0.5, across[, 2] - 0.5, y1 = across[, 2] + 0.5)
+    graphics::segments(across[, 1] + 0.5, across[, 2] - 0.5, y1 = across[, 2] + 0.5, col = "white")
     up <- which(values[, -1, drop = FALSE] != values[, -ncol(values)], arr.ind = TRUE)
-    graphics::segments(up[, 1] - 0.5, up[, 2] + 0.5, up[, 1] + 0.5)
+    graphics::segments(up[, 1] - 0.5, up[, 2] + 0.5, up[, 1] + 0.5, col = "white")
     empty <- arrayInd(which(!panel$term$informed), dim(values))
-    graphics::points(empty, col = "grey40", cex = min(0.8, 10 / max(dim(values))))
+    graphics::points(empty, col = "white", cex = min(0.8, 10 / max(dim(values))))
   }
   graphics::par(mar = graphics::par("mar") + c(1, 0, 0, 0))
   defaults <- list(xlab = "", ylab = "", axes = FALSE)
-  draw_heat(values, colour_scale(values, signed = TRUE), panel$scale, defaults, marks, ...)
+  draw_heat(values, colour_scale(values), panel$scale, defaults, marks, ...)
 }
 
 # Bins are labelled at their ends, and levels at their middles.

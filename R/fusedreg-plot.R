@@ -6,7 +6,7 @@
 #'   A level with no rows is hollow.
 #' * **A number** is a step function, with the place of each step written above it, and a tick for
 #'   each cut that it could have used. The outer bins are cut short if they are very wide.
-#' * **Cells** are an image, with a line around each group.
+#' * **Cells** are an image, with a line around each group, and a ring in each empty cell.
 #' * **A matrix** is drawn along its columns, or as an image if its graph is a grid.
 #'
 #' The panels of effects share a vertical scale, so that terms can be compared. Slopes and matrices
@@ -35,9 +35,9 @@ plot.fusedreg <- function(x, type = c("effects", "cv"), s = "lambda.min", which 
   terms <- x$layout$terms[shown]
   values <- point_effects(x$layout, fit)$fused[shown]
   shared <- vapply(terms, shares_scale, NA)
-  old <- graphics::par(c("mar", "mgp", "tcl", if (length(terms) > 1) c("mfrow", "cex")))
+  old <- graphics::par(c(if (length(terms) > 1) c("mfrow", "cex"), "mar", "mgp", "tcl"))
   on.exit(graphics::par(old))
-  if (length(terms) > 1) graphics::par(mfrow = panel_grid(length(terms)))
+  if (length(terms) > 1) arrange_panels(length(terms))
   graphics::par(mgp = c(2.9, 0.5, 0), tcl = -0.3)
   for (index in seq_along(terms)) {
     limits <- range(0, unlist(values[if (shared[index]) shared else index]))
@@ -63,13 +63,15 @@ shares_scale <- function(term) {
   length(term$axes) == 1 && is.null(term$by) && !is_matrix_term(term)
 }
 
-# Rows and columns of panels that are a little wider than tall.
-panel_grid <- function(count) {
-  count <- min(count, 12)
+# Lays out the largest panels that are a little wider than tall, and shrinks the text to suit.
+arrange_panels <- function(count) {
+  columns <- seq_len(min(count, 12))
+  rows <- ceiling(max(columns) / columns)
   size <- grDevices::dev.size()
-  columns <- min(count, max(1, round(sqrt(count * size[1] / size[2] / 1.2))))
-  rows <- ceiling(count / columns)
-  c(rows, ceiling(count / rows))
+  inches <- pmin(size[1] / columns / 1.15, size[2] / rows)
+  best <- which.max(inches)
+  graphics::par(mfrow = c(rows[best], columns[best]))
+  graphics::par(cex = min(0.85, inches[best] / 3.1))
 }
 
 new_panel <- function(term, values, limits, family) {
