@@ -121,13 +121,13 @@ timing <- function(problem, name) {
   )
 }
 
+# Recurrence in a trial of chemotherapy for colon cancer.
 draw_picture <- function() {
   set.seed(1)
-  fit <- fusedreg(
-    Surv(futime, death) ~ fuse(age) + fuse(flc.grp) + fuse(factor(sample.yr)) + sex,
-    survival::flchain, "cox"
-  )
-  grDevices::png("docs/fusedreg.png", 1080, 340, res = 120)
+  trial <- survival::colon[survival::colon$etype == 1, ]
+  trial$sex <- factor(trial$sex, labels = c("female", "male"))
+  fit <- fusedreg(Surv(time, status) ~ fuse(rx) + fuse(nodes) + fuse(sex), trial, "cox")
+  grDevices::png("docs/fusedreg.png", 1080, 330, res = 120)
   on.exit(grDevices::dev.off())
   plot(fit)
 }
