@@ -15,7 +15,7 @@ use crate::loss::{Expansion, NodeHessian};
 use crate::penalty::{Inspector, Partition, Penalty, ZERO};
 use crate::problem::{Bordered, DAMPING};
 use crate::signal::proximal;
-use crate::Result;
+use crate::{Error, Result};
 
 /// The lag after a first failure, and the factor by which failures raise it and successes lower it.
 const FIRST_LAG: f64 = 1e-3;
@@ -97,7 +97,11 @@ impl<'a> Regions<'a> {
             let Some(border) = model.border_step(self.lag.max(DAMPING))? else {
                 return Ok(None);
             };
-            let beta = model.best_regions(border, &mut self.flows)?;
+            let beta = match model.best_regions(border, &mut self.flows) {
+                // Where the curvature all but vanishes, the model is out of the signal solver's range.
+                Err(Error::Malformed(_)) => return Ok(None),
+                beta => beta?,
+            };
             let eta = model.context.design.predict(&beta);
             if self.lag == 1.0 || model.falls(&beta, &eta) {
                 let lower = self.lag / LAG_FACTOR;

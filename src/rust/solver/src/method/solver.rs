@@ -135,9 +135,8 @@ impl<'a> Solver<'a> {
             Kept::Nothing | Kept::Newton(_) => return Ok(None),
         };
         if outcome.is_none() {
-            // The iterate is the last point that the rows themselves have vouched for.
-            (self.kept, self.shortcut) = (Kept::Nothing, &Shortcut::None);
-            self.inspector = context.problem.inspector(&context.penalty);
+            // It may have drifted far along a flat direction, so start afresh.
+            *self = Self::new(context, vec![0.0; context.design.nodes()]).without_shortcut();
         }
         Ok(outcome)
     }

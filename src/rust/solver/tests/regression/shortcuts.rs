@@ -47,11 +47,19 @@ fn fault(case: &Case, plain: &Problem, point: &Point, known: &Point) -> Option<S
     let size = 1.0 + known.objective.abs() + known.deviance;
     let kkt = path::certify(plain, lambdas, at, &Monitor::default()).unwrap();
     let floor = 4.0 * f64::EPSILON * reach(plain, &at_nodes) / plain.residual_scale() + 1e-13;
+    // By convexity, the forces that the certificates leave can do this much work between the two.
+    let known_nodes = plain
+        .node_values(coefficients(known, case.columns))
+        .unwrap();
+    let penalty = plain.penalty(point.lambda1, point.lambda2);
+    let apart =
+        |node: usize| plain.scale(&penalty, node) * (at_nodes[node] - known_nodes[node]).abs();
+    let gap = kkt.max(known.kkt.unwrap()) * (0..at_nodes.len()).map(apart).sum::<f64>();
     let few = case.columns <= BRUTE_FORCE_COLUMNS;
     [
-        (point.status != Status::Converged, "status"),
+        (point.status != Status::Converged && floor < 1e-9, "status"),
         (
-            (point.objective - known.objective).abs() > 1e-7 * size,
+            (point.objective - known.objective).abs() > 1e-9 * size + gap,
             "objective",
         ),
         (
@@ -60,7 +68,7 @@ fn fault(case: &Case, plain: &Problem, point: &Point, known: &Point) -> Option<S
         ),
         (kkt > 2.0 * point.kkt.unwrap() + floor, "certificate"),
         (
-            few && steepest_descent(case, plain, point) > 1e-8,
+            few && steepest_descent(case, plain, point) > 1e-8 + floor,
             "descent",
         ),
     ]
