@@ -11,14 +11,16 @@ as_cgh(
   ...,
   end = position,
   weights = NULL,
-  samples = NULL
+  samples = NULL,
+  assay = NULL
 )
 }
 \arguments{
 \item{log2}{Log2 ratios: a numeric vector, or a matrix or data frame with a row for each probe
 and a column for each sample. \code{NA} is missing. Or, with no other argument, a \code{CNA} object from
 DNAcopy, or a data frame with columns \code{chromosome}, \code{start} and \code{log2}, and optionally
-\code{sample}, \code{end} and \code{weight}.}
+\code{sample}, \code{end}, \code{weight} and \code{gene}. Or a \code{GRanges} or \code{RangedSummarizedExperiment}, whose
+ranges may have the metadata columns \code{weight} and \code{gene}, and in a \code{GRanges} \code{sample}.}
 
 \item{chromosome}{Vector with a label for each probe, or one for all.}
 
@@ -32,11 +34,15 @@ DNAcopy, or a data frame with columns \code{chromosome}, \code{start} and \code{
 \code{log2}. A probe with twice the weight has half the variance.}
 
 \item{samples}{Character vector of sample names. By default, the column names of \code{log2}.}
+
+\item{assay}{Character: the assay of a \code{RangedSummarizedExperiment}, or the metadata columns of a
+\code{GRanges}, with the log2 ratios. By default, those with a name such as \code{log2} or \code{logR}, or
+else the only assay, or each numeric column as a sample.}
 }
 \value{
 A data frame with a row for each sample and probe, and columns \code{sample}, \code{chromosome}
-(both character), \code{start}, \code{end}, \code{log2} and \code{weight}. Samples keep their order. Within each,
-rows are sorted by chromosome (2 before 10, X after both) and position.
+(both character), \code{start}, \code{end}, \code{log2}, \code{weight} and, if given, \code{gene}. Samples keep their
+order. Within each, rows are sorted by chromosome (2 before 10, X after both) and position.
 }
 \description{
 Builds the table of probes that \code{\link[=read_cgh]{read_cgh()}} gives for a file.

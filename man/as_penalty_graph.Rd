@@ -14,7 +14,11 @@ as_penalty_graph(x)
 nodes;
 \item a data frame of edges, with columns \code{from}, \code{to} and optionally \code{weight} (or else the ends
 in its first two columns);
-\item an spdep neighbour list, of class \code{nb};
+\item a matrix of edges, with two columns of indices or names. A 2 by 2 matrix is taken for edges
+if it lists two different ones, and else for an adjacency matrix;
+\item an spdep neighbour list, of class \code{nb}, whose \code{region.id} names the nodes;
+\item an spdep weights list, of class \code{listw}. Where the two directions of an edge differ in
+weight, as they do in style \code{"W"}, it gets their mean;
 \item a graph from \code{\link[=chain_graph]{chain_graph()}}, \code{\link[=grid_graph]{grid_graph()}} or \code{\link[=edge_graph]{edge_graph()}}.
 }}
 }
@@ -23,6 +27,11 @@ An object of class \code{penalty_graph}.
 }
 \description{
 The \code{graph} argument of every fitting function takes whatever this function takes.
+}
+\details{
+If both the nodes and the data have names, they are matched, and a node that the data lack is an
+error. Otherwise they go by position, as do regions that spdep has merely numbered, unless the
+data are named by those numbers. Numbers in a table of edges are always positions.
 }
 \examples{
 as_penalty_graph(rbind(c(0, 1, 0), c(1, 0, 2), c(0, 2, 0)))

@@ -7,17 +7,17 @@
 cgh_design(x, ..., floor = -5)
 }
 \arguments{
-\item{x}{Data frame of probes from \code{\link[=read_cgh]{read_cgh()}} or \code{\link[=as_cgh]{as_cgh()}}, whose log2 ratios are used, or a
-result of \code{\link[=segment_cgh]{segment_cgh()}}, whose segment means are.}
+\item{x}{Data frame of probes from \code{\link[=read_cgh]{read_cgh()}} or \code{\link[=as_cgh]{as_cgh()}}, whose log2 ratios are used. Or a
+result of \code{\link[=segment_cgh]{segment_cgh()}} or \code{\link[=read_seg]{read_seg()}}, whose segment means are.}
 
 \item{...}{Must be empty.}
 
 \item{floor}{Number. Lower log2 ratios are raised to this.}
 }
 \value{
-A list with \code{x}, a matrix with a named row for each sample and a column for each probe;
-\code{graph}, its \code{\link[=chain_graph]{chain_graph()}}; and \code{probes}, a data frame with the \code{chromosome}, \code{start} and
-\code{end} of each column.
+A list with \code{x}, a matrix with a named row for each sample and a column for each probe or
+region; \code{graph}, its \code{\link[=chain_graph]{chain_graph()}}; and \code{probes}, a data frame with the \code{chromosome}, \code{start}
+and \code{end} of each column.
 }
 \description{
 Lays out samples by probes, with a chain along each chromosome, for regression of an outcome on
@@ -28,6 +28,10 @@ Probes are matched across samples by chromosome, start and end, and in order whe
 repeat. A value that a sample lacks is interpolated between its neighbours on the chromosome,
 or is 0 if there are none. Probes that no sample has a value for are left out. A message gives
 both counts.
+
+Segments from files have no probes, so the columns are the regions between the breakpoints of all
+samples. If the samples' segments cover less than half of the chromosomes' length, the files are
+taken to list only changes, and what a sample lacks is 0, with a warning.
 }
 \examples{
 set.seed(1)

@@ -4,7 +4,7 @@
 \alias{coef.fusedlasso_path}
 \title{Coefficients of a fit}
 \usage{
-\method{coef}{fusedlasso_path}(object, lambda1 = NULL, lambda2 = NULL, ...)
+\method{coef}{fusedlasso_path}(object, lambda1 = NULL, lambda2 = NULL, ..., gamma = 1)
 }
 \arguments{
 \item{object}{A fit of class \code{fusedlasso_path}.}
@@ -13,6 +13,9 @@
 fastest. An omitted lambda means all its fitted values.}
 
 \item{...}{Must be empty.}
+
+\item{gamma}{Number from 0, the refit with no penalty, to 1, the penalised fit. See Relaxing in
+\link[=coef.fusedlasso_path]{coef()}.}
 }
 \value{
 A \code{dgCMatrix} with one column for each point. Its first row is \code{(Intercept)}, except for
@@ -22,6 +25,18 @@ Cox and signal fits. Fused coefficients are exactly equal, and zeros exactly zer
 A point off the fitted grid is solved from the nearest fitted one by the fit's own method, never
 interpolated. That needs \code{keep.data = TRUE}, the default.
 }
+\section{Relaxing}{
+
+The penalties choose the groups, and also shrink their values. The \emph{refit} keeps the groups and
+drops the penalties: it has one free coefficient for each non-zero fused group. \code{gamma} below 1
+gives \code{gamma * penalised + (1 - gamma) * refitted}, and needs \code{keep.data = TRUE}.
+
+Aliased groups, such as those of full dummies beside an intercept, have many refits with the same
+fitted values. The one nearest to the penalised fit is taken. There is no refit where the groups
+outnumber the rows, or where it has no finite optimum, as when they separate the classes. The
+penalised fit then stands, with a warning.
+}
+
 \examples{
 data <- simulate_chain(50, 120)
 fit <- fusedlasso(data$x, data$y, nlambda1 = 10, nlambda2 = 3)

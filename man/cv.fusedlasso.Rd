@@ -12,7 +12,9 @@ cv.fusedlasso(
   nfolds = 10,
   foldid = NULL,
   type.measure = "deviance",
-  keep = FALSE
+  keep = FALSE,
+  search = c("grid", "adaptive"),
+  relax = FALSE
 )
 }
 \arguments{
@@ -22,13 +24,14 @@ stays sparse.}
 \item{y}{The response, one for each row of \code{x}.
 \itemize{
 \item Gaussian: a numeric vector.
-\item Logistic: 0 and 1, logical, a two-level factor whose second level is the success, or
-\code{cbind(successes, failures)}.
-\item Poisson: non-negative counts. Give \code{log(exposure)} as the \code{offset}.
+\item Logistic: 0 and 1, logical, a two-level factor whose second level is the success,
+\code{cbind(successes, failures)}, or proportions with the trials as \code{weights}.
+\item Poisson and negative binomial: non-negative counts. Give \code{log(exposure)} as the \code{offset}.
+\item Gamma: positive numbers. Tweedie: non-negative numbers.
 \item Cox: a \code{\link[survival:Surv]{survival::Surv()}} object, right-censored or (start, stop].
 }}
 
-\item{family}{String: \code{"gaussian"}, \code{"logistic"}, \code{"poisson"} or \code{"cox"}.}
+\item{family}{String, or a family object; see \code{\link[=fusedlasso]{fusedlasso()}}.}
 
 \item{...}{Further arguments of the family's fitting function, such as \code{graph} and \code{weights}.}
 
@@ -40,34 +43,73 @@ subject's rows together.}
 \item{type.measure}{String: the measure of error; see below.}
 
 \item{keep}{Logical. Whether to keep the out-of-fold predictions.}
+
+\item{search}{String: \code{"grid"} cross-validates every point, and \code{"adaptive"} only those that
+could be chosen.}
+
+\item{relax}{Logical. Whether also to tune a blend with the refit that has no penalty.}
 }
 \value{
 An object of class \code{fusedlasso_cv}, a list with:
 \itemize{
-\item \code{path}: the rows of the fit's path that were compared, with \code{cvm} and \code{cvsd};
+\item \code{path}: the rows of the fit's path that were compared, with \code{cvm} and \code{cvsd} and, if \code{relax},
+the best \code{gamma} of each;
 \item \code{lambda.min} and \code{lambda.1se}, each \code{c(lambda1 = , lambda2 = )};
-\item \code{fit}: the fit to all rows;
-\item \code{foldid} and \code{type.measure};
+\item \code{gamma.min} and \code{gamma.1se}, if \code{relax};
+\item \code{fit}: the fit to all rows, at every point that the search solved;
+\item \code{lambdas}: the values of each lambda in the grid, after any widening;
+\item \code{foldid}, \code{type.measure}, \code{search} and \code{call};
 \item \code{predictions}, if \code{keep}: the out-of-fold linear predictors, a matrix with a row for each row
 of \code{x} and a column for each row of \code{path}.
 }
 }
 \description{
-Fits the whole grid, then fits it again without each fold and measures the error on that fold.
+Fits a grid of penalties, then fits it again without each fold and measures the error on that
+fold.
 }
 \details{
 The loss is a sum, so each fold scales the lambdas by its training rows' share of the total
-weight. Centring and scaling are redone inside each fold. Only the points that every fold
-reached, with a finite optimum, are compared. Random folds are stratified by class or by event.
+weight. Centring and scaling are redone inside each fold. Random folds are stratified by class or
+by event. Only the points that every fold reached are compared, and one at which a zero lambda
+leaves no finite optimum is not.
 
 \code{cvm} is the mean of the folds' errors, weighted by their total weights, and \code{cvsd} is its
 standard error. \code{lambda.min} has the best \code{cvm}. \code{lambda.1se} follows the one-standard-error
 rule: among the points whose \code{cvm} is within one \code{cvsd} (that of the best point) of the best, it
-has the \strong{fewest fused groups}. Ties go to the better \code{cvm}.
+has the \strong{fewest fused groups} (counted by their rank, if any \code{penalty.factor} is zero). Ties go
+to the better \code{cvm}. A warning says if \code{lambda.min} is the empty model, and a message if only
+\code{lambda.1se} is.
 
-A warning says if \code{lambda.min} is the empty model, or lies on an edge of the grid beyond which a
-better point might be.
+The folds share \code{control$threads} threads, or go to the workers of a future plan: see
+\link{fusedpath-parallel}.
 }
+\section{The grid widens itself}{
+
+While the best point is on the edge of an automatic grid and the error still falls there, the
+grid gains smaller values: past saturation, down to 1e-10 of the largest, and 0. A lambda that
+you give is never changed, nor is a grid shaped by \code{nlambda1}, \code{nlambda2} or \code{lambda.min.ratio},
+and \code{max.nonzero} and \code{max.groups} always hold. If these leave the best point on an edge, a
+warning names the argument to change.
+}
+
+\section{The adaptive search}{
+
+\code{search = "adaptive"} chooses from the same penalties, but cross-validates only a few dozen of
+them: those around the best so far, and those with fewer groups that may be within one standard
+error of it. \code{cvm} at a point is the same as under \code{"grid"}. The search is local, so it may
+choose another point than the whole grid does, of nearly the same error. It needs
+\code{method = "exact"}.
+}
+
+\section{Relaxing}{
+
+The penalties that find the right groups also shrink them. \code{relax = TRUE} compares, at each
+point, the blends \code{gamma * penalised + (1 - gamma) * refitted} for \code{gamma} of 1, 0.75, 0.5, 0.25
+and 0. The refit has no penalty, and one coefficient for each non-zero fused group. Where it has
+no finite or unique optimum, in any fold or on all rows, only \code{gamma = 1} counts. Each point is
+then judged by its best blend, which the methods of the result use.
+}
+
 \section{Measures}{
 
 \itemize{
@@ -84,24 +126,14 @@ Larger is better.
 A fold with no pair to compare is left out of the last two.
 }
 
-\section{On a cluster}{
-
-With no future plan, the folds share \code{control$threads} threads. If a plan is set, they go to its
-workers, each with one thread. The result is the same for a given seed.
-
-\if{html}{\out{<div class="sourceCode r">}}\preformatted{future::plan(future::multisession, workers = 4)
-
-# Or on Slurm. This plan has not been tested by the authors.
-future::plan(future.batchtools::batchtools_slurm, template = "slurm.tmpl")
-}\if{html}{\out{</div>}}
-}
-
 \examples{
 set.seed(1)
 data <- simulate_chain(100, 300)
 cv <- cv.fusedlasso(data$x, data$y, nfolds = 5)
 cv
 fused_groups(cv, s = "lambda.1se")
+
+cv.fusedlasso(data$x, data$y, search = "adaptive", relax = TRUE)
 }
 \references{
 Verweij PJM, van Houwelingen HC (1993). Cross-validation in survival analysis.

@@ -8,13 +8,7 @@
 \usage{
 \method{fitted}{fusedlasso_signal}(object, lambda1 = NULL, lambda2 = NULL, ...)
 
-\method{residuals}{fusedlasso_signal}(
-  object,
-  lambda1 = NULL,
-  lambda2 = NULL,
-  type = c("response", "deviance", "pearson"),
-  ...
-)
+\method{residuals}{fusedlasso_signal}(object, lambda1 = NULL, lambda2 = NULL, type = NULL, ...)
 
 \method{predict}{fusedlasso_signal}(
   object,
@@ -22,7 +16,8 @@
   lambda1 = NULL,
   lambda2 = NULL,
   type = c("link", "response"),
-  ...
+  ...,
+  gamma = 1
 )
 }
 \arguments{
@@ -33,12 +28,16 @@ fastest. An omitted lambda means all its fitted values.}
 
 \item{...}{Must be empty.}
 
-\item{type}{String. For \code{residuals()}: \code{"response"}, or \code{"deviance"} or \code{"pearson"}, which
-multiply by the square root of the weight. For \code{predict()}, \code{"link"} and \code{"response"} are the
-same.}
+\item{type}{String. For \code{residuals()}: \code{"response"}, the default for the Gaussian family,
+\code{"deviance"}, the default for the others, or \code{"pearson"}. For \code{predict()}: \code{"link"}, which is
+the coefficients plus any offset, or \code{"response"}, which is the means. All are as in
+\code{\link[stats:glm]{stats::glm()}}.}
 
-\item{newx}{Matrix with a column for each node, whose rows are combinations of the fitted values.
+\item{newx}{Matrix with a column for each node, whose rows are combinations of the predictions.
 The default is the identity.}
+
+\item{gamma}{Number from 0, the refit with no penalty, to 1, the penalised fit. See Relaxing in
+\link[=coef.fusedlasso_path]{coef()}.}
 }
 \value{
 At one point, \code{fitted()} and \code{residuals()} have the shape of \code{y}. At several, and from

@@ -25,7 +25,9 @@ fusedlasso(
   nlambda2 = 20,
   lambda.min.ratio = 1e-04,
   max.nonzero = Inf,
-  control = fusedlasso.control()
+  control = fusedlasso.control(),
+  max.groups = Inf,
+  family = "gaussian"
 )
 
 fusedlasso.logistic(
@@ -46,7 +48,8 @@ fusedlasso.logistic(
   nlambda2 = 20,
   lambda.min.ratio = 1e-04,
   max.nonzero = Inf,
-  control = fusedlasso.control()
+  control = fusedlasso.control(),
+  max.groups = Inf
 )
 
 fusedlasso.poisson(
@@ -67,7 +70,8 @@ fusedlasso.poisson(
   nlambda2 = 20,
   lambda.min.ratio = 1e-04,
   max.nonzero = Inf,
-  control = fusedlasso.control()
+  control = fusedlasso.control(),
+  max.groups = Inf
 )
 
 fusedlasso.cox(
@@ -89,7 +93,8 @@ fusedlasso.cox(
   max.nonzero = Inf,
   control = fusedlasso.control(),
   strata = NULL,
-  ties = c("efron", "breslow")
+  ties = c("efron", "breslow"),
+  max.groups = Inf
 )
 }
 \arguments{
@@ -99,9 +104,10 @@ stays sparse.}
 \item{y}{The response, one for each row of \code{x}.
 \itemize{
 \item Gaussian: a numeric vector.
-\item Logistic: 0 and 1, logical, a two-level factor whose second level is the success, or
-\code{cbind(successes, failures)}.
-\item Poisson: non-negative counts. Give \code{log(exposure)} as the \code{offset}.
+\item Logistic: 0 and 1, logical, a two-level factor whose second level is the success,
+\code{cbind(successes, failures)}, or proportions with the trials as \code{weights}.
+\item Poisson and negative binomial: non-negative counts. Give \code{log(exposure)} as the \code{offset}.
+\item Gamma: positive numbers. Tweedie: non-negative numbers.
 \item Cox: a \code{\link[survival:Surv]{survival::Surv()}} object, right-censored or (start, stop].
 }}
 
@@ -118,7 +124,8 @@ differences, or \code{NULL} for an automatic grid.}
 \item{offset}{Numeric vector added to the linear predictor.}
 
 \item{penalty.factor}{Numeric vector of non-negative weights \eqn{w_k}, one for each penalised
-column.}
+column, matched by name if both have names. \code{Inf} holds a coefficient at zero, even at
+\code{lambda1 = 0}.}
 
 \item{unpenalized}{Character or integer vector: the columns that are free of both penalties.
 \code{graph} and \code{penalty.factor} describe the other columns.}
@@ -139,6 +146,10 @@ See \code{vignette("paper", package = "fusedpath")}.}
 \item{max.nonzero}{Number. A path ends after its first point with more non-zero coefficients.}
 
 \item{control}{List from \code{\link[=fusedlasso.control]{fusedlasso.control()}}.}
+
+\item{max.groups}{Number. A path ends after its first point with more non-zero fused groups.}
+
+\item{family}{String, or a family object as for \code{\link[stats:glm]{stats::glm()}}; see Families.}
 
 \item{strata}{Vector with the stratum of each row. Each has its own baseline hazard.}
 
@@ -169,6 +180,24 @@ negative log-likelihood less its constant (\code{fusedlasso.logistic()}, \code{f
 the negative log partial likelihood as \code{\link[survival:coxph]{survival::coxph()}} defines it (\code{fusedlasso.cox()}). No
 weight is rescaled. \link{fusedpath-migration} converts the penalties of other packages.
 }
+\section{Families}{
+
+\code{family} is \code{"gaussian"}, \code{"logistic"} (or \code{"binomial"}), \code{"poisson"}, \code{"cox"}, \code{"Gamma"} (with a
+log link), or one of these objects. With \code{eta} the linear predictor and \code{mu = exp(eta)}:\tabular{ll}{
+   Family object \tab Loss of a row \cr
+   \code{gaussian()} \tab \code{(y - eta)^2 / 2} \cr
+   \code{binomial()} \tab \code{log(1 + mu) - y * eta} \cr
+   \code{poisson()} \tab \code{mu - y * eta} \cr
+   \code{Gamma("log")} \tab \code{y / mu + eta} \cr
+   \code{statmod::tweedie(p, link.power = 0)} \tab \code{y * mu^(1 - p) / (p - 1) + mu^(2 - p) / (2 - p)} \cr
+   \code{MASS::negative.binomial(theta)} \tab \code{(y + theta) * log(1 + mu / theta) - y * eta} \cr
+}
+
+
+The Tweedie power \code{p} is from 1, which is Poisson, to 2, which is Gamma. Neither it nor \code{theta}
+is estimated, and no dispersion enters the loss. Other families and links are refused.
+}
+
 \section{The grid}{
 
 A missing lambda gets a logarithmic grid down from its exact maximum, \code{\link[=lambda_max]{lambda_max()}}. If that is
@@ -177,13 +206,14 @@ of the loss at zero coefficients, or from 1 if that is zero too. A missing \code
 with no edges is just 0.
 
 Each \code{lambda2} has its own path down \code{lambda1}. A path ends after its first point with more than
-\code{max.nonzero} non-zero coefficients. An automatic \code{lambda1} grid also ends once the fit is
-saturated: it explains 99.9\% of the null deviance. \code{print()} says what ended a path.
+\code{max.nonzero} non-zero coefficients, or more than \code{max.groups} fused groups. An automatic
+\code{lambda1} grid also ends once the fit is saturated: it explains 99.9\% of the deviance that the
+intercept and the unpenalised columns leave. \code{print()} says what ended a path.
 }
 
 \section{Points with no optimum}{
 
-A logistic, Poisson or Cox loss can fall for ever along a direction that the penalty leaves free:
+Any loss but Gaussian or Gamma can fall for ever along a direction that the penalty leaves free:
 \code{unpenalized} columns that separate the classes, say, or a whole fused component at
 \code{lambda1 = 0}. Such a point is kept with \code{status} \code{"unbounded"}, and a warning names it. Its
 coefficients are wherever the solver stopped.

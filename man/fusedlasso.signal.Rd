@@ -12,7 +12,9 @@ fusedlasso.signal(
   ...,
   weights = NULL,
   penalty.factor = NULL,
-  control = fusedlasso.control()
+  control = fusedlasso.control(),
+  family = c("gaussian", "poisson", "binomial"),
+  offset = NULL
 )
 }
 \arguments{
@@ -28,18 +30,26 @@ matrix or an array.}
 
 \item{...}{Must be empty.}
 
-\item{weights}{Numeric vector or array: the non-negative weight of each observation.}
+\item{weights}{Numeric vector or array: the non-negative weight of each observation, which for
+the binomial family is its number of trials. Like \code{penalty.factor} and \code{offset}, it is matched
+to \code{y} by its names or dimnames if both have them.}
 
 \item{penalty.factor}{Numeric vector or array: the non-negative weight of each node in the
-\code{lambda1} penalty.}
+\code{lambda1} penalty. \code{Inf} holds a value at zero, even at \code{lambda1 = 0}.}
 
 \item{control}{List from \code{\link[=fusedlasso.control]{fusedlasso.control()}}, of which \code{tol}, \code{threads}, \code{progress} and
 \code{keep.data} apply.}
+
+\item{family}{String: \code{"gaussian"}, \code{"poisson"} for counts, or \code{"binomial"} for 0 and 1 or
+proportions. The family object of that name will do too.}
+
+\item{offset}{Numeric vector or array that is added to \code{b}: for counts, \code{log(exposure)}. A node
+with no exposure is missing. The binomial family takes none.}
 }
 \value{
 A fit of class \code{c("fusedlasso_signal", "fusedlasso_path")}, with the same \code{path} and
-methods as one from \code{\link[=fusedlasso]{fusedlasso()}}. If \code{lambda2} was chosen, \code{noise} is the estimated noise
-level.
+methods as one from \code{\link[=fusedlasso]{fusedlasso()}}. If \code{lambda2} was chosen, \code{noise} is the typical standard
+deviation of an observation of weight and exposure 1.
 }
 \description{
 The fused lasso with \code{x} the identity. It finds the \code{b} that minimises
@@ -55,21 +65,34 @@ values are often equally good. At a step in a chain, the gap gets the value afte
 no edge connects to an observation has an arbitrary value, unless \code{lambda1} makes it zero.
 }
 
+\section{Counts and proportions}{
+The Poisson and binomial families replace the squares by the negative log-likelihood, with \code{b}
+the log rate or the log odds. They need \code{lambda1 = 0}. \code{coef()} gives \code{b}, and \code{fitted()} the
+means, as for \code{\link[stats:glm]{stats::glm()}}. Where a connected part of the graph has only zeros (or only ones),
+the mean is exactly that, and \code{b} is infinite. The null deviance is that of one common rate.
+}
+
 \section{The default \code{lambda2}}{
-It minimises Stein's unbiased risk estimate (SURE) at the least \code{lambda1}, and costs about ten
-fits. Observations are taken to be independent, with variance \code{noise^2 / weights}, where \code{noise}
-comes from the median difference between neighbours. SURE aims at the least squared error, and
-keeps many small steps: to find change points, use a larger \code{lambda2}, or \code{\link[=segment_cgh]{segment_cgh()}}.
+It minimises Stein's estimate of the squared error of the means (SURE), at the least \code{lambda1}.
+Observations are taken to be independent. Their variance is that of the family, or for
+\code{"gaussian"} comes from the differences between neighbours, and may change with the level of the
+signal: so it also suits rounded data and overdispersed counts. A lone value over about 20
+standard deviations out counts as signal. The least squared error keeps many small steps: to find
+change points, use a larger \code{lambda2}, or \code{\link[=segment_cgh]{segment_cgh()}}.
 }
 
 \section{The certificate}{
 \code{kkt} is as in \code{\link[=certify]{certify()}}, but is relative to the largest weight times the largest absolute \code{y}.
-Each of these two must lie between 1e-90 and 1e90.
+Each of these two must lie between 1e-90 and 1e90. For counts, read exposure and rate.
 }
 
 \examples{
 fit <- fusedlasso.signal(Nile, lambda2 = 1000)
 fused_groups(fit)[1:4]
+plot(fit)
+
+# Yearly counts
+fit <- fusedlasso.signal(discoveries, family = "poisson")
 plot(fit)
 
 # A noisy image with a hole, and lambda2 chosen from the data

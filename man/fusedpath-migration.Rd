@@ -23,10 +23,35 @@ The paper's own package also averages the loss, so multiply both its lambdas by 
 
 \section{genlasso}{
 
-\code{lambda2} is its \code{lambda}, and \code{lambda1} is its \code{gamma * lambda}. It has no intercept, so set
-\code{intercept = FALSE}. Where it has no \code{X}, use \code{\link[=fusedlasso.signal]{fusedlasso.signal()}}. An igraph graph can be
-passed as it is. Both packages export \code{fusedlasso()}, so write \code{fusedpath::fusedlasso()} if both
-are attached; their fits have different classes and do not clash.
+\code{lambda2} is its \code{lambda}, and \code{lambda1} is its \code{gamma * lambda}; our \code{gamma} is something else,
+the blend with a refit. Its \code{fusedlasso(y, X)} has the response first, and ours has \code{x} first. It
+has no intercept, so to reproduce its fit set \code{intercept = FALSE}. For a new analysis keep the
+intercept, or the penalised coefficients must also carry the mean of \code{y}. Where it has no \code{X},
+use \code{\link[=fusedlasso.signal]{fusedlasso.signal()}}. An igraph graph can be passed as it is. Both packages export
+\code{fusedlasso()}, so write \code{fusedpath::fusedlasso()} if both are attached; their fits have
+different classes and do not clash.
+}
+
+\section{smurf}{
+
+\code{glmsmurf(formula, family, data)} becomes \code{fusedreg(formula, data, family)}, with any offset in
+the formula. Numbers need not be binned first, and there is no \code{refcat} to choose.\tabular{ll}{
+   smurf \tab \code{\link[=fusedreg]{fusedreg()}} \cr
+   \code{p(a, pen = "flasso")} \tab \code{fuse(ordered(a))}, or \code{fuse(a)} for a number \cr
+   \code{p(a, pen = "gflasso")} \tab \code{fuse(a)}, for an unordered factor \cr
+   \code{p(a, pen = "ggflasso")}, with \code{adj.matrix = m} \tab \code{fuse(a, graph = m)} \cr
+   \code{p(a, b, pen = "2dflasso")} \tab \code{fuse(a, b)} on ordered factors or numbers, with main effects \cr
+   \code{p(z, pen = "lasso")} \tab \code{fuse(cbind(z))} for a number, or \code{fuse(z)} for two levels \cr
+   \code{p(z, pen = "none")} \tab \code{z} \cr
+   \code{p(a, pen = "grouplasso")}, and its \code{lambda2} \tab None. A fused term can also drop out whole. \cr
+   \code{lambda1 > 0} \tab \code{fuse(a, sparse = TRUE)} \cr
+   \code{pen.weights = "stand"}, \code{"glm.stand"} \tab The default, and \code{adaptive = TRUE} \cr
+   \code{lambda = "cv.dev"}, \code{"cv1se.dev"} (its default) \tab \code{s = "lambda.min"} (ours), \code{"lambda.1se"} \cr
+   \code{coef_reest()}, \code{predict_reest()} \tab \code{relax = TRUE} tunes a blend with that refit \cr
+}
+
+
+The pilot fits and the scales of the penalty differ, so tune again rather than convert \code{lambda}.
 }
 
 \section{flsa}{

@@ -6,13 +6,15 @@
 \alias{fusedpath-package}
 \title{fusedpath: Exact Fused Lasso on Any Weighted Graph}
 \description{
-Fits Gaussian, logistic, Poisson and Cox models whose coefficients are ordered or linked by a graph, over a grid of both penalties of the fused lasso, after Hoefling, Binder and Schumacher (2010) \doi{10.48550/arXiv.1011.6409}. Every solution comes with a certificate of optimality. Also denoises sequences and images, segments copy-number data, and chooses the penalties by cross-validation.
+Fits Gaussian, logistic, Poisson, negative binomial, Gamma, Tweedie and Cox models whose coefficients are ordered or linked by a graph, over a grid of both penalties of the fused lasso, after Hoefling, Binder and Schumacher (2010) \doi{10.48550/arXiv.1011.6409}. Takes a matrix, or a formula whose terms fuse the levels of factors and the bins of numeric variables. Every solution comes with a certificate of optimality. Also denoises sequences and images, segments copy-number data, and chooses the penalties by cross-validation.
 }
 \section{Where to start}{
 
 \itemize{
-\item \code{\link[=fusedlasso]{fusedlasso()}} fits Gaussian, logistic, Poisson and Cox models, and \code{\link[=cv.fusedlasso]{cv.fusedlasso()}} chooses
-their penalties. See \code{vignette("fusedpath")}.
+\item \code{\link[=fusedreg]{fusedreg()}} goes from a formula and a data frame to a tuned model, in which levels merge and
+numbers fall into steps. See \code{vignette("fusedreg")}.
+\item \code{\link[=fusedlasso]{fusedlasso()}} fits generalised linear and Cox models to a matrix, and \code{\link[=cv.fusedlasso]{cv.fusedlasso()}}
+chooses their penalties. See \code{vignette("fusedpath")}.
 \item \code{\link[=fusedlasso.signal]{fusedlasso.signal()}} denoises a sequence, an image or values on a graph.
 \item \code{\link[=read_cgh]{read_cgh()}} and \code{\link[=segment_cgh]{segment_cgh()}} analyse copy-number data.
 \item \link{fusedpath-migration} helps those who come from other packages.

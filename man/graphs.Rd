@@ -18,7 +18,8 @@ edge_graph(from, to, weights = 1, size = NULL)
 nodes past the last one listed have no edges.}
 
 \item{weights}{Numeric vector of non-negative edge weights: one for all, or one for each edge.
-With \code{groups}, it may also have one for each of the \code{size - 1} pairs of neighbours.}
+With \code{groups}, it may also have one for each of the \code{size - 1} pairs of neighbours. \code{Inf} ties
+an edge's ends at every \code{lambda2}, zero included.}
 
 \item{groups}{Vector with a label for each node, such as its chromosome. Neighbours with
 different labels are not joined.}

@@ -13,13 +13,14 @@ stays sparse.}
 \item{y}{The response, one for each row of \code{x}.
 \itemize{
 \item Gaussian: a numeric vector.
-\item Logistic: 0 and 1, logical, a two-level factor whose second level is the success, or
-\code{cbind(successes, failures)}.
-\item Poisson: non-negative counts. Give \code{log(exposure)} as the \code{offset}.
+\item Logistic: 0 and 1, logical, a two-level factor whose second level is the success,
+\code{cbind(successes, failures)}, or proportions with the trials as \code{weights}.
+\item Poisson and negative binomial: non-negative counts. Give \code{log(exposure)} as the \code{offset}.
+\item Gamma: positive numbers. Tweedie: non-negative numbers.
 \item Cox: a \code{\link[survival:Surv]{survival::Surv()}} object, right-censored or (start, stop].
 }}
 
-\item{family}{String: \code{"gaussian"}, \code{"logistic"}, \code{"poisson"} or \code{"cox"}.}
+\item{family}{String, or a family object; see \code{\link[=fusedlasso]{fusedlasso()}}.}
 
 \item{...}{Further arguments of the family's fitting function, such as \code{graph} and \code{weights}.}
 }

@@ -2,12 +2,15 @@
 % Please edit documentation in R/fit-criteria.R
 \name{logLik.fusedlasso_path}
 \alias{logLik.fusedlasso_path}
+\alias{deviance.fusedlasso_path}
 \alias{AIC.fusedlasso_path}
 \alias{BIC.fusedlasso_path}
 \alias{nobs.fusedlasso_path}
-\title{Log-likelihood and information criteria}
+\title{Log-likelihood, deviance and information criteria}
 \usage{
 \method{logLik}{fusedlasso_path}(object, lambda1 = NULL, lambda2 = NULL, ...)
+
+\method{deviance}{fusedlasso_path}(object, lambda1 = NULL, lambda2 = NULL, ...)
 
 \method{AIC}{fusedlasso_path}(object, ..., k = 2, lambda1 = NULL, lambda2 = NULL)
 
@@ -30,12 +33,17 @@ A numeric vector with one value for each point. That of \code{logLik()} has clas
 and the attributes \code{df} and \code{nobs}. \code{nobs()} gives one number.
 }
 \description{
-The degrees of freedom are the number of non-zero fused groups, plus 1 for an intercept and 1 for
-a Gaussian fit's variance. With no penalty, the values are those of \code{\link[stats:lm]{stats::lm()}},
-\code{\link[stats:glm]{stats::glm()}} and \code{\link[survival:coxph]{survival::coxph()}}. \code{BIC()} counts the rows of positive weight, or for Cox
-the events.
+The degrees of freedom are the rank of the model: of the intercept and the summed columns of the
+non-zero fused groups. So a group that is aliased with the others, as among full dummies, counts
+in the path's \code{df}, but not here. A Gaussian, Gamma or Tweedie fit has one more, for its
+dispersion. With no penalty, the values are those of \code{\link[stats:lm]{stats::lm()}}, \code{\link[stats:glm]{stats::glm()}} and
+\code{\link[survival:coxph]{survival::coxph()}}; as there, a Tweedie likelihood is \code{NA}. \code{BIC()} counts the rows of positive
+weight, or for Cox the events.
 }
 \details{
+The rank is found from the data when it is asked for. With \code{keep.data = FALSE}, every group
+counts, up to the number of rows.
+
 Counting groups is justified for the Gaussian loss at a fixed point, and is an approximation for
 the others. \strong{With more columns than rows, do not simply minimise these criteria.} The fit can
 then come near to interpolating, where the Gaussian likelihood grows without bound and both

@@ -2,34 +2,54 @@
 % Please edit documentation in R/cgh-plot.R
 \name{plot.cgh_segmentation}
 \alias{plot.cgh_segmentation}
-\title{Plot a segmentation}
+\alias{plot.cgh_segments}
+\title{Plot copy number}
 \usage{
 \method{plot}{cgh_segmentation}(
   x,
   sample = NULL,
   chromosome = NULL,
-  type = c("profile", "frequency"),
-  ...
+  type = c("profile", "frequency", "heatmap"),
+  ...,
+  genes = NULL
+)
+
+\method{plot}{cgh_segments}(
+  x,
+  sample = NULL,
+  chromosome = NULL,
+  type = NULL,
+  ...,
+  genes = NULL,
+  min.change = NULL
 )
 }
 \arguments{
-\item{x}{A result of \code{\link[=segment_cgh]{segment_cgh()}}.}
+\item{x}{A result of \code{\link[=segment_cgh]{segment_cgh()}} or of \code{\link[=read_seg]{read_seg()}}.}
 
-\item{sample}{String: the sample of a profile. By default, the first.}
+\item{sample}{Character vector. For a profile, one sample: by default, the first. Otherwise the
+samples to show, in the order of a heatmap's rows: by default, all.}
 
-\item{chromosome}{Vector of the chromosomes to show, as the data spell them. By default, all.}
+\item{chromosome}{Vector of the chromosomes to show. By default, all.}
 
-\item{type}{String: \code{"profile"} or \code{"frequency"}.}
+\item{type}{String: \code{"profile"}, \code{"frequency"} or \code{"heatmap"}. For several samples from
+\code{\link[=read_seg]{read_seg()}}, the default is \code{"frequency"}.}
 
 \item{...}{Arguments of \code{\link[=plot.default]{plot.default()}}, such as \code{main} and \code{ylim}. With one chromosome, \code{xlim}
-is in the units of the positions. Probes beyond \code{ylim} are drawn as triangles at the edge.}
+is in the units of the positions. Levels beyond \code{ylim} are drawn as triangles at the edge. A
+heatmap takes \code{zlim}, the levels at which its colours are full: \code{c(-1.5, 1.5)} by default.
+It is grey where a sample has no segment.}
+
+\item{genes}{Genes to label, as for \code{\link[=cgh_genes]{cgh_genes()}}. If not all fit, the most changed are labelled.
+\code{TRUE} labels the genes that the probes name in focal gains and losses, of under 10 Mb.}
 }
 \value{
 \code{x}, invisibly.
 }
 \description{
-Draws one sample's probes and called segments, or the share of samples with a gain or a loss at
-each place. Probes that would cover each other are drawn once, so that millions stay quick.
+Draws one sample's probes and called segments, the share of samples with a gain or a loss at each
+place, or a heatmap of all samples. Probes that would cover each other are drawn once, so that
+millions stay quick.
 }
 \examples{
 set.seed(1)
@@ -39,4 +59,7 @@ result <- segment_cgh(as_cgh(log2, rep(1:2, each = 250), rep(1:250, 2) * 1e5))
 plot(result)
 plot(result, sample = "sample2", chromosome = 2)
 plot(result, type = "frequency")
+
+segments <- read_seg(write_seg(result, tempfile(fileext = ".seg")))
+plot(segments, type = "heatmap")
 }

@@ -18,12 +18,15 @@
 
 \item{type}{String.
 \itemize{
-\item \code{"coef"}: the penalised coefficients at one point, along the chain or as an image on a grid;
-\item \code{"path"}: each coefficient against \code{lambda1}, at one \code{lambda2};
+\item \code{"coef"}: the penalised coefficients at one point: along the chain, as an image on a grid,
+or on any other graph by name, sorted into their fused groups;
+\item \code{"path"}: each coefficient against \code{lambda1}, at one \code{lambda2}. If the fit has only one
+\code{lambda1}, or you give one, against \code{lambda2};
 \item \code{"surface"}: a column of the \code{path} over both lambdas. Points not fitted are blank.
 }}
 
-\item{lambda1, lambda2}{Numbers: where to plot. The default is the middle of the fitted values.}
+\item{lambda1, lambda2}{Numbers: where to plot. The default is the middle of the fitted values.
+For \code{"path"}, the one along which it runs may be a vector.}
 
 \item{value}{String: for \code{"surface"}, the column of the \code{path} to show.}
 
@@ -40,5 +43,6 @@ data <- simulate_chain(100, 300)
 fit <- fusedlasso(data$x, data$y)
 plot(fit, lambda1 = 100, lambda2 = 2000)
 plot(fit, type = "path", lambda2 = 2000)
+plot(fit, type = "path", lambda1 = 100)
 plot(fit, type = "surface")
 }

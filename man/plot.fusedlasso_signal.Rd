@@ -16,11 +16,13 @@
 \arguments{
 \item{x}{A fit from \code{\link[=fusedlasso.signal]{fusedlasso.signal()}}.}
 
-\item{type}{String. \code{"fit"} shows the data and the fit at one point: along the sequence, or as
-two images on one colour scale, with missing values in grey. The others are as in
-\code{\link[=plot.fusedlasso_path]{plot.fusedlasso_path()}}.}
+\item{type}{String. \code{"fit"} shows the data and the fit at one point: along the sequence; on a
+grid as two images on one colour scale, with missing values in grey; and on any other graph by
+name, sorted into fused groups. The others are as in \code{\link[=plot.fusedlasso_path]{plot.fusedlasso_path()}}. Counts are
+drawn as rates per unit of exposure, and successes as probabilities.}
 
-\item{lambda1, lambda2}{Numbers: where to plot. The default is the middle of the fitted values.}
+\item{lambda1, lambda2}{Numbers: where to plot. The default is the middle of the fitted values.
+For \code{"path"}, the one along which it runs may be a vector.}
 
 \item{value}{String: for \code{"surface"}, the column of the \code{path} to show.}
 

@@ -13,7 +13,8 @@
   lambda2 = NULL,
   type = c("link", "response", "class", "risk"),
   newoffset = NULL,
-  ...
+  ...,
+  gamma = 1
 )
 
 \method{fitted}{fusedlasso_path}(object, lambda1 = NULL, lambda2 = NULL, ...)
@@ -24,7 +25,8 @@
 \item{object}{A fit of class \code{fusedlasso_path}.}
 
 \item{newx}{Matrix, data frame or \code{Matrix} of new rows, or a numeric vector for one row. Named
-columns are matched by name. The default is the fit's own rows.}
+columns are matched by name. A row with a missing value predicts \code{NA}. The default is the
+fit's own rows.}
 
 \item{lambda1, lambda2}{Numeric vectors: the points, all pairs of them, with \code{lambda1} varying
 fastest. An omitted lambda means all its fitted values.}
@@ -37,13 +39,16 @@ fastest. An omitted lambda means all its fitted values.}
 \item \code{"risk"}: for Cox fits, the exponential of the linear predictor.
 }
 
-For \code{residuals()}: \code{"deviance"} (the default for logistic and Poisson fits), \code{"pearson"} or
+For \code{residuals()}: \code{"deviance"} (the default for most families), \code{"pearson"} or
 \code{"response"} (the default for Gaussian fits), as in \code{\link[stats:glm]{stats::glm()}}. Cox fits have
 \code{"martingale"} (the default) and \code{"deviance"}, which are \code{NA} in rows of weight zero.}
 
 \item{newoffset}{Numeric vector: the offset of each new row. Needed if the fit had one.}
 
 \item{...}{Must be empty.}
+
+\item{gamma}{Number from 0, the refit with no penalty, to 1, the penalised fit. See Relaxing in
+\link[=coef.fusedlasso_path]{coef()}.}
 }
 \value{
 A matrix with one row for each row of the data, and one column for each point. \code{fitted()}

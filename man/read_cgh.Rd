@@ -26,7 +26,7 @@ sample of each row, the samples to keep.}
 
 \item{columns}{Named character vector of columns that are not recognised by their names, such as
 \code{c(chromosome = "LG", start = "cM")}. The roles are \code{chromosome}, \code{start}, \code{end}, \code{log2},
-\code{weight}, \code{sample} and \code{probe}.}
+\code{weight}, \code{sample}, \code{probe} and \code{gene}.}
 
 \item{scale}{String: the scale of the file's values. \code{"ratio"} has 1 as neutral, and \code{"copies"}
 has 2.}
@@ -41,7 +41,7 @@ a table, with columns for the probe's name, chromosome and position.}
 }
 \value{
 A data frame as from \code{\link[=as_cgh]{as_cgh()}}, with columns \code{sample}, \code{chromosome}, \code{start} and \code{end}
-(1-based, inclusive), \code{log2} and \code{weight}.
+(1-based, inclusive), \code{log2} and \code{weight}, and \code{gene} if the file names genes.
 }
 \description{
 Reads probes or bins from a text file, whose format is detected from its content. A message says
@@ -50,15 +50,19 @@ settles it.
 }
 \details{
 \tabular{lll}{
-   Format \tab Recognised by \tab Converted \cr
-   CNVkit \code{.cnr} \tab \verb{chromosome start end gene log2} \tab 0-based starts \cr
-   IGV \code{.cn} \tab \verb{SNP Chromosome PhysicalPosition} \tab 0-based positions; copy numbers \cr
-   IGV \code{.igv} \tab chromosome, start, end and a label, then samples \tab 0-based, unless \code{coords=1} \cr
-   bedGraph \tab four columns and no header \tab 0-based starts \cr
-   QDNAseq \tab \verb{feature chromosome start end} \tab  \cr
-   PennCNV \tab columns that end in \verb{.Log R Ratio} \tab  \cr
-   Illumina final report \tab \verb{SNP Name}, \verb{Log R Ratio} \tab positions from \code{map}, if it has none \cr
-   Agilent Feature Extraction \tab \code{SystematicName}, \code{LogRatio} \tab log10; controls left out \cr
+   Source \tab Files \tab Converted \cr
+   CNVkit \tab \code{.cnr} \tab 0-based starts \cr
+   GATK \tab \code{denoisedCR.tsv}, and gCNV's denoised copy ratios \tab gCNV's copy numbers \cr
+   Control-FREEC \tab \verb{_ratio.txt} \tab linear ratios; -1 is missing \cr
+   ichorCNA \tab \code{.correctedDepth.txt}, \code{.cna.seg} \tab  \cr
+   WisecondorX \tab \verb{_bins.bed} \tab  \cr
+   QDNAseq \tab \code{.tsv}, \code{.igv}, \code{.bed} \tab 0-based starts in \code{.bed} \cr
+   IGV \tab \code{.cn}, \code{.igv} \tab 0-based, unless \code{coords=1}; copy numbers in \code{.cn} \cr
+   UCSC \tab bedGraph, with a sample for each track \tab 0-based starts \cr
+   Illumina, PennCNV \tab final reports, signal files \tab unmapped probes left out \cr
+   Agilent \tab Feature Extraction \tab log10; controls left out \cr
+   NimbleGen, ChAS \tab text exports \tab  \cr
+   GEO \tab \code{ID_REF}, then samples \tab positions from \code{map} \cr
    Any table \tab chromosome, position, and a column for each sample or \code{sample} and \code{log2} \tab  \cr
 }
 
@@ -70,6 +74,9 @@ spaces, with decimal points or commas. Columns are found by name, in any order a
 Missing values stay as \code{NA}, and floor values as they are, for \code{\link[=segment_cgh]{segment_cgh()}} to handle. Rows
 with no chromosome or position are left out. A file with one unnamed column of values gives its
 own name, less the extension, to the sample.
+
+A file may have 50 million rows, or as many as \code{options(fusedpath.max.rows = )} allows. One with
+more, or too many for the free memory, is refused before it is parsed.
 }
 \examples{
 file <- tempfile(fileext = ".csv")

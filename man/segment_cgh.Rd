@@ -15,7 +15,13 @@ segment_cgh(
   floor = -5,
   raw = FALSE,
   lambda2 = NULL,
-  control = fusedlasso.control()
+  control = fusedlasso.control(),
+  amplification = 1,
+  deep.loss = -1.3,
+  exclude = NULL,
+  sex = NULL,
+  reference.sex = NULL,
+  max.gap = NULL
 )
 }
 \arguments{
@@ -31,10 +37,12 @@ more segments and 0.5 for fewer.}
 \item{reference}{Normal arrays, as a data frame like \code{x}, or a character vector that names
 samples of \code{x}. They are left out of the result.}
 
-\item{baseline}{Number: the log2 ratio of the normal copy number. By default each sample's most
-common level, or 0 if it has fewer than ten probes.}
+\item{baseline}{Number: the log2 ratio of the normal copy number. By default it is estimated from
+each sample's autosomes: a level near 0 if that has a fifth as many probes as the commonest,
+and otherwise the commonest. \code{print()} tells when it moved far or is in doubt.}
 
-\item{min.change}{Number. A segment nearer than this to the baseline is neutral, with \code{q} of 1.}
+\item{min.change}{Number. A segment nearer than this to the baseline is neutral, whatever its
+\code{q}. \code{print()} tells of those that are significant.}
 
 \item{floor}{Number. Lower log2 ratios, such as those of empty bins, are raised to this.}
 
@@ -45,15 +53,33 @@ but with outliers as they are, to \verb{$probes} as the column \code{fused}.}
 times the sample's noise SD and mean weight.}
 
 \item{control}{Settings from \code{\link[=fusedlasso.control]{fusedlasso.control()}}, of which \code{threads} and \code{progress} apply.}
+
+\item{amplification, deep.loss}{Numbers: the levels from which a gain is an amplification, and a
+loss a deep loss.}
+
+\item{exclude}{Regions to leave out: a data frame with \code{chromosome}, \code{start} and \code{end}, the path
+of a BED file, a \code{GRanges}, or a vector of chromosomes. Probes that touch them get weight 0.}
+
+\item{sex}{String, \code{"female"} or \code{"male"}, or a vector of them named by sample, which may also
+name normal arrays. A female's Y is left out, as is a mostly empty Y of unknown sex.}
+
+\item{reference.sex}{String: the sex of the DNA in the denominator of the ratios, by default that
+of each sample. Where they differ, X and Y get baselines of their own, so that a normal X is
+neutral.}
+
+\item{max.gap}{Number: the widest gap between probes that a segment may bridge, in the units of
+the positions. By default a centromere's: 2 million bases, and more where probes are sparse.}
 }
 \value{
 A list of class \code{cgh_segmentation}:
 \itemize{
 \item \code{segments}: a data frame with \code{sample}, \code{chromosome}, \code{start}, \code{end}, the number of
 \code{probes}, their weighted \code{mean} less the baseline, its standard error \code{se}, the q-value \code{q},
-and the \code{call}, which is \code{"loss"}, \code{"neutral"} or \code{"gain"}. Segments never overlap.
-\item \code{samples}: a data frame with each sample's \code{baseline}, the SDs of its \code{noise} and \code{waves},
-and its number of \code{outliers}.
+the \code{call}, which is \code{"loss"}, \code{"neutral"} or \code{"gain"}, and the \code{state}, which may also be
+\code{"deep loss"} or \code{"amplification"}. Segments never overlap.
+\item \code{samples}: a data frame with each sample's \code{baseline}, the SDs of its \code{noise}, \code{waves} and
+\code{drift}, its number of \code{outliers}, a \code{rival} level that could also be the baseline (or \code{NA}),
+and the baselines of the sex chromosomes, \code{baseline.x} and \code{baseline.y}.
 \item \code{probes}: the sorted input.
 \item \code{settings}, and the version of this layout, \code{format}.
 }
@@ -68,13 +94,15 @@ Outliers are pulled towards their neighbours, and probes at one position are ave
 of the fused lasso are candidate breakpoints, of which the best subset is kept at a price for
 each. Where the noise has waves, a breakpoint must also stand out from them. Probes that are
 missing, \code{Inf} or of weight zero are skipped, so a chromosome with no others has no segment.
+Empty bins, at or below \code{floor}, count only in a run too long for chance, which is a deletion.
 
-The q-values allow for waves, and for the segments having been chosen on the same data. With
+A segment's mean is tested against the sum of the sample's noise, waves and drift. The q-values
+allow for heavy tails, and for the segments having been chosen on the same data. With
 \code{reference}, a segment must also differ from the normal arrays in the same region. With two or
 more of them, its q-value is at least the share of such segments that normal arrays yield
 (Tibshirani and Wang 2008).
 
-Samples are shared among threads, or among the workers of a \code{\link[future:plan]{future::plan()}} if you set one.
+Samples are shared among threads, or among workers: see \link{fusedpath-parallel}.
 }
 \examples{
 set.seed(1)

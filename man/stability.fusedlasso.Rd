@@ -16,7 +16,8 @@ stability.fusedlasso(
   cluster = NULL,
   nfolds = 10,
   type.measure = "deviance",
-  s = "lambda.min"
+  s = "lambda.min",
+  search = c("grid", "adaptive")
 )
 
 \method{print}{fusedlasso_stability}(x, ...)
@@ -29,13 +30,14 @@ stability.fusedlasso(
 \item{y}{The response, one for each row of \code{x}.
 \itemize{
 \item Gaussian: a numeric vector.
-\item Logistic: 0 and 1, logical, a two-level factor whose second level is the success, or
-\code{cbind(successes, failures)}.
-\item Poisson: non-negative counts. Give \code{log(exposure)} as the \code{offset}.
+\item Logistic: 0 and 1, logical, a two-level factor whose second level is the success,
+\code{cbind(successes, failures)}, or proportions with the trials as \code{weights}.
+\item Poisson and negative binomial: non-negative counts. Give \code{log(exposure)} as the \code{offset}.
+\item Gamma: positive numbers. Tweedie: non-negative numbers.
 \item Cox: a \code{\link[survival:Surv]{survival::Surv()}} object, right-censored or (start, stop].
 }}
 
-\item{family}{String: \code{"gaussian"}, \code{"logistic"}, \code{"poisson"} or \code{"cox"}.}
+\item{family}{String, or a family object; see \code{\link[=fusedlasso]{fusedlasso()}}.}
 
 \item{...}{Further arguments of the family's fitting function, such as \code{graph}, \code{lambda1} and
 \code{lambda2}. For \code{plot()}, graphical arguments.}
@@ -53,6 +55,9 @@ in one fold.}
 \item{type.measure}{String: the measure of error; see below.}
 
 \item{s}{String: the choice of each cross-validation, \code{"lambda.min"} or \code{"lambda.1se"}.}
+
+\item{search}{String: \code{"grid"} cross-validates every point, and \code{"adaptive"} only those that
+could be chosen.}
 }
 \value{
 An object of class \code{fusedlasso_stability}, a list with:
@@ -73,8 +78,8 @@ With one \code{lambda1} and one \code{lambda2}, every resample is fitted there, 
 its share of the total weight. Otherwise the penalties are cross-validated anew in each resample,
 and all copies of a row stay in one fold. Resampling is stratified by class or by event.
 
-Resamples go to the workers of a future plan, as the folds of \code{\link[=cv.fusedlasso]{cv.fusedlasso()}} do. The result is
-the same for a given seed.
+Resamples go to the workers of a future plan, as the folds of \code{\link[=cv.fusedlasso]{cv.fusedlasso()}} do: see
+\link{fusedpath-parallel}.
 }
 \examples{
 set.seed(1)

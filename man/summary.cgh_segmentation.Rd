@@ -29,7 +29,8 @@ the columns of \verb{$samples}. \code{as.data.frame()} gives \verb{$segments}. \
 of \verb{$probes}, the level of the segment in which it starts, baseline included.
 }
 \description{
-Print and summarise a segmentation
+\code{print()} lists the gains and losses. It also tells of a baseline that moved far or is in doubt,
+of significant changes below \code{min.change}, and of an empty chromosome Y.
 }
 \examples{
 set.seed(1)

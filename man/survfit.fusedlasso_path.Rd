@@ -30,7 +30,8 @@ every stratum.}
 \item{...}{Must be empty.}
 }
 \value{
-A \code{survfit} object.
+A \code{survfit} object. Its \code{newdata} identifies the curves, by the \code{row} of \code{newx} and that
+row's \code{name}.
 }
 \description{
 The baseline hazard is estimated from the fit's own data, as \code{\link[survival:survfit.coxph]{survival::survfit.coxph()}} does
