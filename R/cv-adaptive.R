@@ -24,7 +24,8 @@ scout <- function(search) {
     stops$max.groups <- min(enough, search$stops$max.groups)
     fit_cells(search, cells, chained = FALSE, stops)
     df <- search$fit$path$df
-    best <- order(!search$open[search$cells], scouting_criterion(search))[1]
+    usable <- search$open[search$cells] & search$fit$path$converged
+    best <- order(!usable, scouting_criterion(search))[1]
     if (min(1.6 * df[best], max(df)) <= enough) {
       return(search$cells[best])
     }
@@ -116,7 +117,7 @@ next_cells <- function(search, centre, before) {
     if (moving || gained(0.02)) narrow_stencil(search, centre),
     if (is.infinite(before)) simpler_cells(search)
   )
-  cells[search$open[cells] & !search$tried[cells]]
+  cells[is_untried(search, cells)]
 }
 
 # Cells that could take the place of `lambda.1se`. For each number of groups up to its own, they are
@@ -131,8 +132,8 @@ simpler_cells <- function(search) {
   near <- c(rows, which(error <= error[rows[1]] + compared$path$cvsd[rows[1]]))
   path <- search$fit$path
   rivals <- which(
-    search$open[search$cells] & !search$tried[search$cells] &
-      path$df <= compared$path$df[rows[2]] & path$deviance <= 1.3 * max(compared$path$deviance[near])
+    is_untried(search, search$cells) & path$df <= compared$path$df[rows[2]] &
+      path$deviance <= 1.3 * max(compared$path$deviance[near])
   )
   rivals <- rivals[order(path$df[rivals], path$deviance[rivals])]
   rank <- sequence(rle(path$df[rivals])$lengths)

@@ -33,7 +33,9 @@ check_cv <- function(cv) {
   check_format(cv, "cross-validation result")
   sound <- function() {
     chosen <- point_keys(as.data.frame(rbind(cv$lambda.min, cv$lambda.1se)))
+    blended <- vapply(cv[["blends"]], function(blend) point_keys(blend$path), 0i)
     all(
+      blended == chosen,
       length(chosen) == 2, chosen %in% point_keys(cv$path), c("cvm", "cvsd") %in% names(cv$path),
       length(cv$type.measure) == 1, cv$type.measure %in% names(measure_labels)
     )

@@ -3,6 +3,7 @@
 #
 # A search is an environment. Beside the fields of its lattice, it has:
 #   fit, cells   the fit to all rows so far, and the cell of each of its points
+#   ends         what ended the path of each `lambda2`
 #   tried        whether each cell has been sent to the folds
 #   error        the error of each cell that was compared, signed so that less is better
 #   rounds       what each round found
@@ -74,10 +75,14 @@ nearest_starts <- function(fit, points) {
   take_points(fit, vapply(which(!duplicated(points$route)), nearest, 1L))$groups
 }
 
+is_untried <- function(search, cells) {
+  search$open[cells] & !search$tried[cells]
+}
+
 # One round: fits `cells` to all rows, and then without each fold.
 compare_cells <- function(search, cells, chained) {
   fit_cells(search, cells, chained)
-  cells <- unique(cells[search$open[cells] & !search$tried[cells]])
+  cells <- unique(cells[is_untried(search, cells)])
   search$tried[cells] <- TRUE
   cells <- intersect(cells, search$cells)
   if (length(cells) == 0) {

@@ -22,6 +22,17 @@ falls_past_edge <- function(search, cell, side) {
   cell >= last && !(level && (search$tried[zero] || zero %in% unpenalized_cell(search)))
 }
 
+# The indices of the lambda of this `side` that a widening about `cell` opens. It goes half as far
+# if the error is not `falling` on this side.
+widened_span <- function(search, cell, side, falling) {
+  size <- dim(search$open)[side]
+  at <- cell_places(search, cell)[side]
+  at_zero <- search$widens[[side]] && at == size
+  if (at_zero) at <- max(which(is_reachable(search, line_through(search, cell, side))[-size]), 1)
+  reach <- at + widening_steps[side] %/% if (falling) 1 else 2
+  c(seq_len(reach), if (at_zero || falling && reach > search$given[side]) size)
+}
+
 # Opens more of the lattice if the best point is on an edge, and gives the cells that it opened.
 widen <- function(search) {
   best <- best_cell(search)
@@ -31,14 +42,7 @@ widen <- function(search) {
   if (!any(falling)) {
     return(integer())
   }
-  span <- function(side) {
-    size <- dim(search$open)[side]
-    last <- max(which(is_reachable(search, line_through(search, best, side))[-size]), 1)
-    from <- min(cell_places(search, best)[side], if (search$widens[[side]]) last)
-    reach <- from + widening_steps[side] %/% if (falling[side]) 1 else 2
-    had_zero <- search$widens[[side]] && cell_places(search, best)[side] == size
-    c(seq_len(reach), if (had_zero || falling[side] && reach > search$given[side]) size)
-  }
+  span <- function(side) widened_span(search, best, side, falling[side])
   was_open <- search$open
   search$open[setdiff(cells_at(search, span(1), span(2)), unpenalized_cell(search))] <- TRUE
   search$stops$min.deviance <- 0
