@@ -10,7 +10,8 @@ search_adaptively <- function(search) {
     fit_cells(search, c(cells, around(search, centre, -8:4, -2:0)), chained = TRUE)
     compare_cells(search, c(cells, simpler_cells(search)), chained = TRUE)
     centre <- best_cell(search)
-    cells <- next_cells(search, centre, before)
+    cells <- saturated_cells(search, centre)
+    if (length(cells) == 0) cells <- next_cells(search, centre, before)
   }
 }
 
@@ -115,27 +116,7 @@ next_cells <- function(search, centre, before) {
     coarse_cells(search, opened), opened[is_added_zero(search, opened)],
     if (moving) wide_stencil(search, centre),
     if (moving || gained(0.02)) narrow_stencil(search, centre),
-    if (is.infinite(before)) simpler_cells(search)
+    if (is.infinite(before)) c(simpler_cells(search), other_valleys(search))
   )
   cells[is_untried(search, cells)]
-}
-
-# Cells that could take the place of `lambda.1se`. For each number of groups up to its own, they are
-# those that fit all rows best, unless they fit much worse than any point that is near enough.
-simpler_cells <- function(search) {
-  if (length(search$rounds) == 0) {
-    return(integer())
-  }
-  compared <- compared_points(search)
-  rows <- choose_rows(compared$path, search$plan$measure)
-  error <- search$error[compared$cells]
-  near <- c(rows, which(error <= error[rows[1]] + compared$path$cvsd[rows[1]]))
-  path <- search$fit$path
-  rivals <- which(
-    is_untried(search, search$cells) & path$df <= compared$path$df[rows[2]] &
-      path$deviance <= 1.3 * max(compared$path$deviance[near])
-  )
-  rivals <- rivals[order(path$df[rivals], path$deviance[rivals])]
-  rank <- sequence(rle(path$df[rivals])$lengths)
-  search$cells[utils::head(rivals[order(rank)], 8)]
 }

@@ -4,6 +4,7 @@
 # A search is an environment. Beside the fields of its lattice, it has:
 #   fit, cells   the fit to all rows so far, and the cell of each of its points
 #   ends         what ended the path of each `lambda2`
+#   saturation   the deviance below which a point is saturated, though the grid may have widened
 #   tried        whether each cell has been sent to the folds
 #   error        the error of each cell that was compared, signed so that less is better
 #   rounds       what each round found
@@ -14,6 +15,7 @@ new_search <- function(spec, plan, team) {
     spec = spec, plan = plan, team = team, stops = grid_stops(spec, spec$grid),
     cells = integer(), rounds = list(), starts = list()
   )))
+  search$saturation <- search$stops$min.deviance
   search$tried <- array(FALSE, dim(search$open))
   search$error <- array(NA_real_, dim(search$open))
   search$ends <- rep("complete", ncol(search$open))

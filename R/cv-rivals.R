@@ -1,0 +1,41 @@
+# Cells away from the best point that the adaptive search compares, as they could be chosen.
+
+# A noisy error may have a second valley, so the scouted points that fit closely are compared too.
+other_valleys <- function(search) {
+  compared <- compared_points(search)$path
+  best <- compared[choose_rows(compared, search$plan$measure)[1], ]
+  if (isTRUE(best$cvsd > 0.15 * best$cvm)) coarse_cells(search, search$cells[fits_closely(search)])
+}
+
+# Near saturation the error is too rugged for a local search. If the best point is there, every
+# point that fits closely enough is compared, as under the whole grid.
+saturated_cells <- function(search, centre) {
+  if (search$fit$path$deviance[search$cells == centre] >= search$saturation) {
+    return(integer())
+  }
+  fit_cells(search, which(search$open), chained = FALSE)
+  search$cells[is_untried(search, search$cells) & fits_closely(search)]
+}
+
+# Whether each point fits all rows nearly as well as some point that is within one standard error.
+fits_closely <- function(search) {
+  compared <- compared_points(search)
+  best <- choose_rows(compared$path, search$plan$measure)[1]
+  error <- search$error[compared$cells]
+  near <- c(best, which(error <= error[best] + compared$path$cvsd[best]))
+  search$fit$path$deviance <= 1.3 * max(compared$path$deviance[near])
+}
+
+# Cells that could take the place of `lambda.1se`. For each number of groups up to its own, they are
+# those that fit all rows best.
+simpler_cells <- function(search) {
+  if (length(search$rounds) == 0) {
+    return(integer())
+  }
+  path <- search$fit$path
+  simplest <- path$df[search$cells == chosen_cells(search)[2]]
+  rivals <- which(is_untried(search, search$cells) & path$df <= simplest & fits_closely(search))
+  rivals <- rivals[order(path$df[rivals], path$deviance[rivals])]
+  rank <- sequence(rle(path$df[rivals])$lengths)
+  search$cells[utils::head(rivals[order(rank)], 8)]
+}
