@@ -2,8 +2,8 @@
 #'
 #' Each method applies that of the fit to all rows, at the chosen point. If the result is
 #' relaxed, that is the blend with `gamma.min` or `gamma.1se`, except that `certify()` certifies the
-#' penalised fit. `update()` cross-validates again with other arguments, on new folds unless the call
-#' gave `foldid`.
+#' penalised fit. `update()` cross-validates again with other arguments, on new folds unless the
+#' call gave `foldid`.
 #'
 #' @param object,x,fit,formula A result of [cv.fusedlasso()].
 #' @param s String: `"lambda.min"` or `"lambda.1se"`.

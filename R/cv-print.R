@@ -11,7 +11,8 @@ tidy.fusedlasso_cv <- function(x, ...) {
 glance.fusedlasso_cv <- function(x, ...) {
   path <- check_cv(x)$path
   rows <- match(point_keys(as.data.frame(rbind(x$lambda.min, x$lambda.1se))), point_keys(path))
-  columns <- intersect(c("lambda1", "lambda2", "gamma", "cvm", "cvsd", "nonzero", "df"), names(path))
+  blend <- intersect("gamma", names(path))
+  columns <- c("lambda1", "lambda2", blend, "cvm", "cvsd", "nonzero", "df")
   data.frame(s = c("lambda.min", "lambda.1se"), path[rows, columns], row.names = NULL)
 }
 

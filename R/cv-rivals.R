@@ -1,10 +1,13 @@
 # Cells away from the best point that the adaptive search compares, as they could be chosen.
 
-# A noisy error may have a second valley, so the scouted points that fit closely are compared too.
+# A noisy error may have a second valley, so the best of the scouted points are compared too.
 other_valleys <- function(search) {
   compared <- compared_points(search)$path
   best <- compared[choose_rows(compared, search$plan$measure)[1], ]
-  if (isTRUE(best$cvsd > 0.15 * best$cvm)) coarse_cells(search, search$cells[fits_closely(search)])
+  if (isTRUE(best$cvsd > 0.15 * best$cvm)) {
+    ranked <- order(scouting_criterion(search))
+    utils::head(intersect(search$cells[ranked], coarse_cells(search, which(search$open))), 24)
+  }
 }
 
 # Near saturation the error is too rugged for a local search. If the best point is there, every

@@ -97,7 +97,8 @@ report_accuracy <- function() {
     "gasoline, 45 of 60 rows" = spectra(pls::gasoline$NIR, pls::gasoline$octane, 45),
     "yarn, 21 of 28 rows" = spectra(pls::yarn$NIR, pls::yarn$density, 21)
   )
-  means <- data.frame(data = names(scores), splits = sapply(scores, nrow), t(sapply(scores, colMeans)))
+  means <- data.frame(data = names(scores), t(sapply(scores, colMeans)))
+  means$splits <- sapply(scores, nrow)
   print_table(means[c("data", "splits", "grid", "adaptive", "relaxed", "cv.glmnet", "PLS")])
   means$error <- means$adaptive / means$grid
   print_table(means[c("data", "points", "cvm", "error", "same.min", "same.1se", "groups")])

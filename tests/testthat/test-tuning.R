@@ -49,7 +49,8 @@ test_that("an automatic grid widens until spectra are predicted as well as by PL
   train <- yarn[yarn$train, ]
   test <- yarn[!yarn$train, ]
   foldid <- rep_len(1:10, nrow(train))
-  peer <- pls::plsr(density ~ NIR, 15, data = train, validation = "CV", segments = split(1:21, foldid))
+  segments <- split(1:21, foldid)
+  peer <- pls::plsr(density ~ NIR, 15, data = train, validation = "CV", segments = segments)
   components <- which.min(peer$validation$PRESS)
   rmse <- function(predicted) sqrt(mean((test$density - predicted)^2))
   for (search in c("grid", "adaptive")) {
@@ -147,7 +148,8 @@ test_that("relaxed errors are those of a plain loop with glm()", {
     expect_equal(deviance(cv), sum(residuals(cv, type = "deviance")^2))
     expect_lt(certify(cv), 1e-9)
     lean <- silent_cv(data$x, data$y, family,
-      lambda1 = strength, lambda2 = 4, foldid = five(100), relax = TRUE, control = list(keep.data = FALSE)
+      lambda1 = strength, lambda2 = 4, foldid = five(100), relax = TRUE,
+      control = list(keep.data = FALSE)
     )
     expect_equal(coef(lean), coef(cv))
   }
@@ -189,7 +191,7 @@ test_that("a result has the criteria of its chosen point, and can be updated", {
   withr::local_seed(4)
   x <- matrix(rnorm(720), 60)
   y <- 0.35 * x[, 1] + rnorm(60)
-  expect_message(cv <- cv.fusedlasso(x, y), "`lambda.1se` is the empty", class = "fusedpath_message")
+  expect_message(cv <- cv.fusedlasso(x, y), "1se` is the empty", class = "fusedpath_message")
   for (criterion in c(AIC, BIC, logLik, deviance)) {
     expect_equal(criterion(cv, s = "lambda.1se"), criterion(lm(y ~ 1)), ignore_attr = TRUE)
     at <- as.list(cv$lambda.min)
