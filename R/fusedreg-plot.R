@@ -12,6 +12,7 @@
 #' The panels of effects share a vertical scale, so that terms can be compared. Slopes and matrices
 #' have their own.
 #'
+#' @param x A result of [fusedreg()].
 #' @inheritParams summary.fusedreg
 #' @param type String: `"effects"`, or `"cv"` for the held-out error against the penalties.
 #' @param which Character or integer vector: the fused terms to draw, named as in `summary()`. The

@@ -33,11 +33,7 @@ predict.fusedreg <- function(object, newdata = NULL, type = c("link", "response"
 }
 
 predict_rows <- function(object, newdata, type, fit, env) {
-  type <- check_choice(type, "type", c("link", "response", "class", "risk"))
-  needed <- c(class = "logistic", risk = "cox")[type]
-  if (!is.na(needed) && needed != fit$model$family) {
-    fail("`type = \"%s\"` is for %s fits, but this one is %s.", type, needed, fit$model$family)
-  }
+  type <- check_prediction_type(type, fit$model)
   effects <- point_effects(object$layout, fit)
   if (is.null(newdata)) {
     eta <- sum_effects(effects, object$layout, kept_data(fit, "Predicting with no `newdata`"))

@@ -24,7 +24,7 @@ expect_same_model <- function(ours, theirs, tolerance = 1e-6) {
   expect_equal(c(logLik(ours)), c(logLik(theirs)), tolerance = tolerance)
 }
 
-close_control <- glm.control(epsilon = 1e-13, maxit = 100)
+glm_limits <- glm.control(epsilon = 1e-13, maxit = 100)
 
 members_of <- function(fit, term, ...) {
   groups <- fused_groups(fit, ...)

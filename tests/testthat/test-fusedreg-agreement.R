@@ -25,12 +25,12 @@ test_that("each family is glm() with no penalty, and at full fusion", {
   for (case in cases) {
     bare <- eval(bquote(.(case[[1]]) ~ z + offset(log(exposure))))
     fit <- fusedreg(update(bare, ~ . + fuse(shop)), data, case[[2]], lambda2 = 0)
-    theirs <- glm(update(bare, ~ . + shop), case[[2]], data, control = close_control)
+    theirs <- glm(update(bare, ~ . + shop), case[[2]], data, control = glm_limits)
     expect_same_model(fit, theirs)
     expect_equal(AIC(fit), AIC(theirs))
     expect_equal(residuals(fit, "pearson"), residuals(theirs, "pearson"), tolerance = 1e-6)
     expect_equal(predict(fit, data[1:5, ]), predict(theirs, data[1:5, ]), tolerance = 1e-6)
-    expect_same_model(update(fit, lambda2 = vast), glm(bare, case[[2]], data, control = close_control))
+    expect_same_model(update(fit, lambda2 = vast), glm(bare, case[[2]], data, control = glm_limits))
   }
 })
 
