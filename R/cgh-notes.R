@@ -19,7 +19,7 @@ baseline_notes <- function(x) {
       abs(samples$baseline) > 0.1, sprintf("%+.2f", samples$baseline)
     ),
     note(
-      "The baseline is in doubt in %s: the second level is as common or more. See `baseline`.",
+      "The baseline is in doubt in %s: either level may be normal. To choose, set `baseline`.",
       !is.na(samples$rival), sprintf("%+.2f, or %+.2f", samples$baseline, samples$rival)
     )
   )

@@ -23,21 +23,21 @@ normal_arrays <- function(file) {
   autosomes[!is.na(autosomes)]
 }
 
+# nolint start: object_usage_linter. These come from cgh-profiles.R.
+
 # Each kind of noise is a function of the probes' chromosomes.
 genome_noises <- function(normals = Sys.getenv("CGH_NORMALS")) {
-  blocks_of <- function(values) {
-    function(chromosome) resample_blocks(values, length(chromosome), 100) # nolint: object_usage_linter.
-  }
+  blocks_of <- function(values) function(chromosome) resample_blocks(values, length(chromosome))
+  by_length <- function(noise) function(chromosome) noise(length(chromosome))
   c(
-    normal = function(chromosome) rnorm(length(chromosome), sd = 0.2),
-    `tails, waves` = function(chromosome) tails_and_waves(length(chromosome)),
-    `tails, waves, drift` = function(chromosome) {
-      tails_and_waves(length(chromosome)) + drift(chromosome)
-    },
-    Coriell = blocks_of(real_residuals() * 0.4), # nolint: object_usage_linter.
+    lapply(c(noises[c("normal", "heavy", "wavy")], mixed = tails_and_waves), by_length),
+    `mixed, drift` = function(chromosome) tails_and_waves(length(chromosome)) + drift(chromosome),
+    Coriell = blocks_of(real_residuals() * 0.1 / noise_sd),
     `normal arrays` = if (nzchar(normals)) blocks_of(normal_arrays(normals))
   )
 }
+
+# nolint end
 
 # A `share` of the arms gained or lost by 0.35 or more, and eight focal events of 4 to 20 probes
 # at 1.2 or more.

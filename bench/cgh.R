@@ -55,6 +55,7 @@ accuracy <- function() {
 }
 
 speed <- function(kinds = names(noises)) {
+  methods$fusedpath(rnorm(100), rep(1, 100)) # Loads data.table.
   cat("CPU seconds, and F1, on 100,000 probes in 20 chromosomes\n\n")
   for_each_noise(function(noise) {
     result <- compare(noise, 1, 1e5, chromosomes = 20)
@@ -79,29 +80,26 @@ callers <- list(
   }
 )
 
-power <- function(count = 40, size = 5000, used = callers, seed = 2010) {
-  cat("Percent of probes, in", count, "genomes of", size, "probes. CBS calls at -0.25 and 0.2.\n\n")
+# In turn, a fifth and a half of the arms are altered.
+power <- function(count = 30, size = 5000, used = callers, seed = 2010) {
+  cat("Percent of probes called, in", count, "genomes of", size, "probes\n\n")
   chromosome <- genome_layout(size)
   kinds <- genome_noises()
-  cases <- expand.grid(Altered = c(0.2, 0.5), Noise = names(kinds), stringsAsFactors = FALSE)
-  scores <- Map(function(share, noise) {
+  for_each_noise(function(noise) {
     set.seed(seed)
-    genomes <- replicate(count, tumour_genome(chromosome, share), simplify = FALSE)
+    genomes <- lapply(rep_len(c(0.2, 0.5), count), tumour_genome, chromosome = chromosome)
     truth <- function(field) sapply(genomes, `[[`, field)
     log2 <- truth("level") + replicate(count, kinds[[noise]](chromosome))
     score <- function(caller) call_scores(caller(log2, chromosome), truth("level"), truth("kind"))
     unlist(lapply(used, score))
-  }, cases$Altered, cases$Noise)
-  print_table(data.frame(cases[2:1], do.call(rbind, scores)))
+  }, names(kinds))
 }
 
 # With no true change every call is false, so the FDR is the share of samples with any call.
 calls <- function(count = 400, size = 2500, seed = 2010) {
   cat("Share of", count, "pure-noise genomes of", size, "probes with any call\n\n")
   chromosome <- genome_layout(size)
-  by_length <- function(noise) function(chromosome) noise(length(chromosome))
-  kinds <- c(lapply(noises, by_length), genome_noises()[-1])
-  kinds$Coriell <- NULL
+  kinds <- genome_noises()
   for_each_noise(function(noise) {
     set.seed(seed)
     draw <- function(count) {
@@ -114,7 +112,6 @@ calls <- function(count = 400, size = 2500, seed = 2010) {
     }
     c(
       `FDR 0.01` = share(fdr = 0.01), `FDR 0.05` = share(), `FDR 0.2` = share(fdr = 0.2),
-      `FDR 0.05, min.change 0` = share(min.change = 0),
       `FDR 0.05, 10 normal arrays` = share(reference = draw(10))
     )
   }, names(kinds))
