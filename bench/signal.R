@@ -1,7 +1,8 @@
 # The signal approximator against prox_tv's Condat on chains, and cut pursuit on images.
 #
 # Usage, after `tools/setup.sh bench && make install`:
-#   R_LIBS=build/library Rscript bench/signal.R [chain] [blocks] [square] [default] [accuracy] [scale]
+#   R_LIBS=build/library Rscript bench/signal.R [chain] [blocks] [square] [scale]
+#   R_LIBS=build/library Rscript bench/signal.R [default] [accuracy]
 #
 # The first three need the peers, which are installed from PyPI into build/venv. Each time is the
 # least CPU time of a few runs on one thread, taken in turn with the peer's. Ours is the whole R

@@ -56,7 +56,8 @@ test_that("a signal's weights, offset and penalty factors are matched by name", 
   image <- matrix(1:6, 2, dimnames = list(c("u", "v"), c("p", "q", "r")))
   for (name in c("weights", "offset", "penalty.factor")) {
     fit <- function(y, value, graph = NULL) {
-      fitted(do.call(fusedlasso.signal, c(list(y, graph, 1, 1), stats::setNames(list(value), name))))
+      named <- stats::setNames(list(value), name)
+      fitted(do.call(fusedlasso.signal, c(list(y, graph, 1, 1), named)))
     }
     expect_equal(fit(y, rev(value)), fit(y, unname(value)))
     expect_equal(fit(unname(y), value, neighbours), fit(unname(y), unname(value[ids]), neighbours))
