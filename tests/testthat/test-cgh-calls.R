@@ -157,7 +157,9 @@ test_that("segments end at a centromere, but not at the gaps of a sparse array",
 
 test_that("excluded regions have no say", {
   probes <- noisy_profile()
-  calls <- function(exclude) setdiff(segment_cgh(probes, exclude = exclude)$segments$call, "neutral")
+  calls <- function(exclude) {
+    setdiff(segment_cgh(probes, exclude = exclude)$segments$call, "neutral")
+  }
   expect_equal(calls(data.frame(chromosome = c(1, 9), start = 101, end = 160)), "loss")
   expect_equal(with_content("chr2\t300\t320", calls, "blacklist.bed"), "gain")
   expect_equal(calls("chr2"), "gain")
