@@ -37,7 +37,8 @@
 #' point, the blends `gamma * penalised + (1 - gamma) * refitted` for `gamma` of 1, 0.75, 0.5, 0.25
 #' and 0. The refit has no penalty, and one coefficient for each non-zero fused group. Where it has
 #' no finite or unique optimum, in any fold or on all rows, only `gamma = 1` counts. Each point is
-#' then judged by its best blend, which the methods of the result use.
+#' then judged by its best blend, which the methods of the result use. On spectra with a few dozen
+#' rows, relaxing can predict much worse than its `cvm` suggests.
 #'
 #' @section Measures:
 #' * `"deviance"`: the deviance per unit weight, which for Gaussian fits is the mean squared error.
