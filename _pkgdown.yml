@@ -5,7 +5,9 @@ template:
 destination: build/site
 
 reference:
-  - title: Fit
+  - title: From a formula
+    contents: [fusedreg, fuse, fusedreg-methods, ends_with(".fusedreg")]
+  - title: From a matrix or a signal
     contents: [fusedlasso, fusedlasso.signal, fusedlasso.control, lambda_max]
   - title: Graphs
     contents: [graphs, as_penalty_graph]
@@ -16,7 +18,7 @@ reference:
       - ends_with(".fusedlasso_path")
       - ends_with(".fusedlasso_signal")
   - title: Choose the penalties
-    contents: [cv.fusedlasso, fusedlasso_cv, stability.fusedlasso]
+    contents: [cv.fusedlasso, fusedlasso_cv, stability.fusedlasso, fusedpath-parallel]
   - title: Copy number
     contents:
       - contains("cgh")

@@ -9,24 +9,8 @@
 # call, certificate and all; the peer's leaves out building its graph.
 
 source("inst/scripts/workload.R")
+source("bench/python.R")
 source("tests/testthat/helper-signal.R")
-
-python <- "build/venv/bin/python"
-
-# R's library path would give a Python that is not the system's the system's libpython.
-Sys.unsetenv("LD_LIBRARY_PATH")
-
-install_peers <- function() {
-  run <- function(command, ...) {
-    if (system2(command, c(...)) != 0) stop("The peers could not be installed.")
-  }
-  present <- file.exists(python) &&
-    system2(python, c("-c", shQuote("import prox_tv, pycut_pursuit")), stderr = FALSE) == 0
-  if (!present) {
-    run("python3", "-m venv build/venv")
-    run(python, "-m pip install -q -r bench/signal-requirements.txt")
-  }
-}
 
 run_peer <- function(y, lambda2) {
   files <- tempfile(c("y", "fit"))
@@ -158,7 +142,7 @@ tables <- list(
 chosen <- commandArgs(TRUE)
 if (length(chosen) == 0) chosen <- names(tables)
 chosen <- match.arg(chosen, names(tables), several.ok = TRUE)
-if (any(chosen %in% c("chain", "blocks", "square"))) install_peers()
+if (any(chosen %in% c("chain", "blocks", "square"))) install_peers(c("prox_tv", "pycut_pursuit"), "bench/signal-requirements.txt")
 invisible(run_ours(noisy_blocks(64))) # Warms up.
 writeLines(c(describe_machine(), ""))
 for (name in chosen) {

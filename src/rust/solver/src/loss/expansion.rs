@@ -8,7 +8,7 @@ use std::sync::Arc;
 use ndarray::Array2;
 
 use super::{Hessian, Loss};
-use crate::linalg::{add_centred, dot};
+use crate::linalg::{add_centred, add_columns, dot, Affine};
 
 /// A symmetric matrix, which is cheap to share.
 #[derive(Clone)]
@@ -60,11 +60,15 @@ impl Hessian for NodeHessian {
     fn apply(&self, vector: &[f64], product: &mut [f64]) {
         product.fill(0.0);
         let entries = self.matrix.as_slice().unwrap_or_default();
-        for (row, &factor) in entries.chunks(vector.len().max(1)).zip(vector) {
-            if factor != 0.0 {
-                add_centred(product, factor, row, 0.0);
-            }
-        }
+        let rows = entries.chunks(vector.len().max(1)).zip(vector);
+        let terms = rows
+            .filter(|(_, &scale)| scale != 0.0)
+            .map(|(values, &scale)| Affine {
+                values,
+                centre: 0.0,
+                scale,
+            });
+        add_columns(product, &terms.collect::<Vec<_>>());
     }
 
     fn bound(&self) -> &[f64] {
@@ -94,6 +98,12 @@ impl Expansion {
         terms.map(|(step, square)| step.abs() * square.sqrt()).sum()
     }
 
+    /// The value at `beta`, given the `force` there. The trapezium rule is exact for a quadratic.
+    pub fn excess_given(&self, beta: &[f64], force: &[f64]) -> f64 {
+        let step = self.step_to(beta);
+        self.excess - 0.5 * (dot(&self.force, &step) + dot(force, &step))
+    }
+
     pub fn step_to(&self, beta: &[f64]) -> Vec<f64> {
         beta.iter()
             .zip(&self.centre)
@@ -108,8 +118,9 @@ impl Loss for Expansion {
     }
 
     fn excess(&self, beta: &[f64]) -> f64 {
-        let step = self.step_to(beta);
-        self.excess - dot(&self.force, &step) + 0.5 * dot(&step, &self.hessian.times(&step))
+        let mut force = vec![0.0; beta.len()];
+        self.residual(beta, &mut force);
+        self.excess_given(beta, &force)
     }
 
     fn saturated(&self) -> f64 {

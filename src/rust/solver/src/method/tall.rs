@@ -10,7 +10,7 @@ use super::newton::{Newton, AIM};
 use super::stall::Stall;
 use super::{Context, Iterate, Outcome};
 use crate::linalg::max_abs;
-use crate::loss::{Expansion, Loss};
+use crate::loss::Expansion;
 use crate::penalty::Inspector;
 use crate::problem::Nodewise;
 use crate::Result;
@@ -53,8 +53,9 @@ impl<'a> Tall<'a> {
         })
     }
 
+    /// Half the deviance, if the loss is quadratic.
     pub fn excess(&self) -> f64 {
-        self.expansion.excess(&self.point.beta)
+        (self.expansion).excess_given(&self.point.beta, &self.point.gradient.residual)
     }
 
     /// Gives `None`, and is of no further use, if rounding error in the expansion stops progress.
