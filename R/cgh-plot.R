@@ -18,7 +18,7 @@
 #'   It is grey where a sample has no segment.
 #' @param genes Genes to label, as for [cgh_genes()]. If not all fit, the most changed are labelled.
 #'   `TRUE` labels the genes that the probes name in focal gains and losses, of under 10 Mb.
-#' @inheritParams cgh_genes
+#' @param min.change Number that calls segments from a file as gains or losses; see [cgh_genes()].
 #' @return `x`, invisibly.
 #' @examples
 #' set.seed(1)

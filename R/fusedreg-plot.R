@@ -13,7 +13,7 @@
 #' have their own.
 #'
 #' @param x A result of [fusedreg()].
-#' @inheritParams summary.fusedreg
+#' @param s String: the point, `"lambda.min"` or `"lambda.1se"`.
 #' @param type String: `"effects"`, or `"cv"` for the held-out error against the penalties.
 #' @param which Character or integer vector: the fused terms to draw, named as in `summary()`. The
 #'   default is all, up to 12 on a page. One alone is drawn in the current figure.

@@ -5,7 +5,7 @@ library(fusedpath)
 library(testthat)
 shared <- attach(NULL, name = "shared")
 helpers <- list.files("tests/testthat", "^helper-", full.names = TRUE)
-for (file in c(file.path("inst/scripts", c("workload.R", "conic.R", "tables.R")), helpers)) {
+for (file in c("bench/python.R", file.path("inst/scripts", c("workload.R", "conic.R", "tables.R")), helpers)) {
   sys.source(file, shared)
 }
 
