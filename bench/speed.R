@@ -34,7 +34,8 @@ against_glmnet <- function(data, fit_once) {
 # The seconds and points of one adelie path over the workload's values of lambda1.
 adelie_path <- function(data) {
   install_peers("adelie", "bench/cox-requirements.txt")
-  inputs <- list(data$x, data$y[, "time"], data$y[, "status"], paper_grid(data)$lambda1 / nrow(data$x))
+  lambdas <- paper_grid(data)$lambda1 / nrow(data$x)
+  inputs <- list(data$x, data$y[, "time"], data$y[, "status"], lambdas)
   files <- tempfile(c("x", "times", "status", "lambdas"))
   on.exit(unlink(files))
   Map(function(values, file) writeBin(as.double(values), file), inputs, files)

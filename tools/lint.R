@@ -5,7 +5,8 @@ library(fusedpath)
 library(testthat)
 shared <- attach(NULL, name = "shared")
 helpers <- list.files("tests/testthat", "^helper-", full.names = TRUE)
-for (file in c("bench/python.R", file.path("inst/scripts", c("workload.R", "conic.R", "tables.R")), helpers)) {
+scripts <- file.path("inst/scripts", c("workload.R", "conic.R", "tables.R"))
+for (file in c("bench/python.R", scripts, helpers)) {
   sys.source(file, shared)
 }
 

@@ -14,14 +14,18 @@ for (file in c("workload.R", "conic.R", "tables.R")) {
 # The approximate methods are far less accurate than this, so a tighter one would only cost time.
 tolerances <- c(exact = 1e-9, naive = 1e-7, huber = 1e-7)
 
-# Replicate 1 of every setting is timed. Small settings come first, so that a short run has most.
+# Only this replicate is timed, and it is the only one of the largest settings.
+timed_replicate <- 10
+
+# Timed runs and small settings come first, so that a short run has most.
 list_runs <- function(quick, only) {
   runs <- merge(paper_settings, data.frame(replicate = 1:10))
   nodes <- runs$size^ifelse(runs$graph == "grid", 2, 1)
-  wanted <- runs$replicate == 1 | nodes <= 5000
-  if (quick) wanted <- runs$replicate == 1 & runs$n == 100 & nodes <= 1000
-  if (!is.na(only)) wanted <- wanted & (runs$replicate == 1) == (only == "speed")
-  sorted <- order(runs$replicate > 1, runs$n > 200, runs$replicate, runs$n, nodes)
+  timed <- runs$replicate == timed_replicate
+  wanted <- timed | nodes <= 5000
+  if (quick) wanted <- timed & runs$n == 100 & nodes <= 1000
+  if (!is.na(only)) wanted <- wanted & timed == (only == "speed")
+  sorted <- order(!timed, runs$n > 200, runs$replicate, runs$n, nodes)
   runs[sorted[wanted[sorted]], ]
 }
 
@@ -39,7 +43,7 @@ worst_errors <- function(fit, exact) {
 # One row for each method.
 perform <- function(run) {
   data <- simulate_setting(run, seed = run$replicate)
-  timed <- run$replicate == 1
+  timed <- run$replicate == timed_replicate
   fits <- list()
   times <- vapply(names(tolerances), function(method) {
     fit_once <- function() fits[[method]] <<- paper_fit(data, method, tol = tolerances[[method]])
