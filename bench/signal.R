@@ -142,7 +142,9 @@ tables <- list(
 chosen <- commandArgs(TRUE)
 if (length(chosen) == 0) chosen <- names(tables)
 chosen <- match.arg(chosen, names(tables), several.ok = TRUE)
-if (any(chosen %in% c("chain", "blocks", "square"))) install_peers(c("prox_tv", "pycut_pursuit"), "bench/signal-requirements.txt")
+if (any(chosen %in% c("chain", "blocks", "square"))) {
+  install_peers(c("prox_tv", "pycut_pursuit"), "bench/signal-requirements.txt")
+}
 invisible(run_ours(noisy_blocks(64))) # Warms up.
 writeLines(c(describe_machine(), ""))
 for (name in chosen) {
