@@ -94,7 +94,7 @@ warning names the argument to change.
 
 \section{The adaptive search}{
 
-\code{search = "adaptive"} chooses from the same penalties, but cross-validates only a few dozen of
+\code{search = "adaptive"} chooses from the same penalties, but usually compares only a few dozen of
 them: those around the best so far, and those with fewer groups that may be within one standard
 error of it. \code{cvm} at a point is the same as under \code{"grid"}. The search is local, so it may
 choose another point than the whole grid does, of nearly the same error. It needs
@@ -107,7 +107,8 @@ The penalties that find the right groups also shrink them. \code{relax = TRUE} c
 point, the blends \code{gamma * penalised + (1 - gamma) * refitted} for \code{gamma} of 1, 0.75, 0.5, 0.25
 and 0. The refit has no penalty, and one coefficient for each non-zero fused group. Where it has
 no finite or unique optimum, in any fold or on all rows, only \code{gamma = 1} counts. Each point is
-then judged by its best blend, which the methods of the result use.
+then judged by its best blend, which the methods of the result use. On spectra with a few dozen
+rows, relaxing can predict much worse than its \code{cvm} suggests.
 }
 
 \section{Measures}{

@@ -86,8 +86,8 @@ two choices.
 \description{
 Each method applies that of the fit to all rows, at the chosen point. If the result is
 relaxed, that is the blend with \code{gamma.min} or \code{gamma.1se}, except that \code{certify()} certifies the
-penalised fit. \code{update()} cross-validates again with other arguments, on new folds unless the call
-gave \code{foldid}.
+penalised fit. \code{update()} cross-validates again with other arguments, on new folds unless the
+call gave \code{foldid}.
 }
 \examples{
 set.seed(1)

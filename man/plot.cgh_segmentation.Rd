@@ -42,6 +42,8 @@ It is grey where a sample has no segment.}
 
 \item{genes}{Genes to label, as for \code{\link[=cgh_genes]{cgh_genes()}}. If not all fit, the most changed are labelled.
 \code{TRUE} labels the genes that the probes name in focal gains and losses, of under 10 Mb.}
+
+\item{min.change}{Number that calls segments from a file as gains or losses; see \code{\link[=cgh_genes]{cgh_genes()}}.}
 }
 \value{
 \code{x}, invisibly.

@@ -7,9 +7,11 @@
 \method{plot}{fusedreg}(x, type = c("effects", "cv"), s = "lambda.min", which = NULL, ...)
 }
 \arguments{
+\item{x}{A result of \code{\link[=fusedreg]{fusedreg()}}.}
+
 \item{type}{String: \code{"effects"}, or \code{"cv"} for the held-out error against the penalties.}
 
-\item{s}{String: \code{"lambda.min"} or \code{"lambda.1se"}. A fit at one point gives that for both.}
+\item{s}{String: the point, \code{"lambda.min"} or \code{"lambda.1se"}.}
 
 \item{which}{Character or integer vector: the fused terms to draw, named as in \code{summary()}. The
 default is all, up to 12 on a page. One alone is drawn in the current figure.}

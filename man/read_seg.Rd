@@ -56,6 +56,6 @@ it.
 }
 \examples{
 file <- tempfile(fileext = ".seg")
-writeLines(c("Sample,Chr,Start,End,raw,adjusted", "T1,17,37000001,38500000,1.6,2.1"), file)
+writeLines(c("Sample,Chr,Start,End,raw,adjusted", "T1,17,37000001,38500000,-0.6,-0.5"), file)
 read_seg(file, columns = c(mean = "adjusted"))
 }
