@@ -2,8 +2,9 @@
 # to look. Only the folds' errors decide. Distances are in steps of the default grid.
 
 search_adaptively <- function(search) {
-  centre <- scout(search)
-  cells <- wide_stencil(search, centre)
+  resumed <- length(search$rounds) > 0
+  centre <- if (resumed) best_cell(search) else scout(search)
+  cells <- if (resumed) narrow_stencil(search, centre) else wide_stencil(search, centre)
   while (length(cells) > 0) {
     before <- min(search$error, Inf, na.rm = TRUE)
     # Rivals of `lambda.1se` are found among the points fitted to all rows.

@@ -17,6 +17,7 @@ pool_folds <- function(results, whole, data, plan) {
   predictions <- lapply(results, function(result) result$eta[, chosen, drop = FALSE])
   list(
     compared = compared, scores = list2DF(scores), predictions = do.call(rbind, predictions),
+    unblended = list2DF(lapply(pooled, `[`, seq_along(compared))),
     unconverged = troubled("unconverged"), unbounded = troubled("unbounded")
   )
 }

@@ -7,13 +7,14 @@
 #   saturation   the deviance below which a point is saturated, though the grid may have widened
 #   tried        whether each cell has been sent to the folds
 #   error        the error of each cell that was compared, signed so that less is better
+#   steering     which scores of a round give `error`: at first those of the penalised fit
 #   rounds       what each round found
 #   starts       for each fold, the last point of each of its paths
 
 new_search <- function(spec, plan, team) {
   search <- list2env(c(new_lattice(spec), list(
     spec = spec, plan = plan, team = team, stops = grid_stops(spec, spec$grid),
-    cells = integer(), rounds = list(), starts = list()
+    cells = integer(), rounds = list(), starts = list(), steering = "unblended"
   )))
   search$saturation <- search$stops$min.deviance
   search$tried <- array(FALSE, dim(search$open))
@@ -96,10 +97,22 @@ compare_cells <- function(search, cells, chained) {
   round <- pool_folds(results, whole, search$spec$data, search$plan)
   round$cells <- routes$points$cell[round$compared]
   search$rounds <- c(search$rounds, list(round))
-  search$error[round$cells] <- measure_sign(search$plan$measure) * round$scores$cvm
+  note_errors(round, search)
   if (all(is.na(search$error))) {
     fail("No point has a finite optimum in every fold. Use `lambda1 > 0`.")
   }
+}
+
+note_errors <- function(round, search) {
+  search$error[round$cells] <- measure_sign(search$plan$measure) * round[[search$steering]]$cvm
+}
+
+# A refit makes a large penalty look good, and could end the search before it reached the best of
+# the penalised fits. So the blends steer only once those have been searched.
+steer_by_blends <- function(search) {
+  search$steering <- "scores"
+  lapply(search$rounds, note_errors, search)
+  search
 }
 
 # A fold starts from its own earlier points. Those of the fit to all rows would tell it about its
@@ -126,7 +139,7 @@ run_folds <- function(search, routes) {
 compared_points <- function(search) {
   cells <- unlist(lapply(search$rounds, `[[`, "cells"))
   rows <- order(cells)
-  scores <- do.call(rbind, lapply(search$rounds, `[[`, "scores"))
+  scores <- do.call(rbind, lapply(search$rounds, `[[`, search$steering))
   path <- lapply(search$fit$path, `[`, match(cells[rows], search$cells))
   list(cells = cells[rows], rows = rows, path = list2DF(c(path, lapply(scores, `[`, rows))))
 }

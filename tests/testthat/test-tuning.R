@@ -220,3 +220,17 @@ test_that("an adaptive, relaxed search is the same on threads and on workers", {
   withr::defer(future::plan(old))
   expect_identical(run(progress = TRUE), here)
 })
+
+test_that("relaxing never ends at a worse error than the penalised search", {
+  skip_if_not_installed("pls")
+  withr::local_seed(2)
+  rows <- sample(28, 21)
+  foldid <- sample(rep_len(1:10, 21))
+  best <- vapply(c(FALSE, TRUE), function(relax) {
+    cv <- cv.fusedlasso(pls::yarn$NIR[rows, ], pls::yarn$density[rows],
+      foldid = foldid, search = "adaptive", relax = relax
+    )
+    min(cv$path$cvm)
+  }, numeric(1))
+  expect_lte(best[2], best[1])
+})

@@ -62,6 +62,13 @@ impl<'a> Cutter<'a> {
         }
     }
 
+    pub fn flows(&self) -> &[f64] {
+        match self {
+            Self::Forest(_) => &[],
+            Self::Flow(network, _) => &network.flow,
+        }
+    }
+
     /// Frees the arcs that were pinned.
     pub fn release(&mut self) {
         if let Self::Forest(forest) = self {

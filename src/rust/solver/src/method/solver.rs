@@ -4,6 +4,7 @@ use super::newton::Newton;
 use super::regions::Regions;
 use super::tall::Tall;
 use super::{approximate, coordinate, Context, Iterate, Method, Outcome};
+use crate::linalg::lesser;
 use crate::penalty::Inspector;
 use crate::problem::Shortcut;
 use crate::Result;
@@ -110,7 +111,11 @@ impl<'a> Solver<'a> {
         if lambda2 == 0.0 || self.lambda2 == 0.0 {
             self.forget(context);
         }
+        // The old flows nearly fit, once they have shrunk with the edges.
+        let share = lesser(lambda2 / self.lambda2, 1.0);
+        let flows = Vec::from_iter(self.inspector.flows().iter().map(|flow| share * flow));
         (self.inspector, self.lambda2) = (context.problem.inspector(&context.penalty), lambda2);
+        self.inspector.adopt(&flows);
     }
 
     fn forget(&mut self, context: &Context<'a>) {

@@ -70,6 +70,11 @@ impl<'a> Inspector<'a> {
         self.cutter.adopt(flows);
     }
 
+    /// The flow along each arc, if the graph has cycles.
+    pub fn flows(&self) -> &[f64] {
+        self.cutter.flows()
+    }
+
     pub fn scale_of(&self, nodes: &[usize]) -> f64 {
         nodes.iter().map(|&node| self.scale[node]).sum()
     }
