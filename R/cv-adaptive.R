@@ -11,9 +11,12 @@ search_adaptively <- function(search) {
     fit_cells(search, c(cells, around(search, centre, -8:4, -2:0)), chained = TRUE)
     compare_cells(search, c(cells, simpler_cells(search)), chained = TRUE)
     centre <- best_cell(search)
-    cells <- saturated_cells(search, centre)
-    if (length(cells) == 0) cells <- next_cells(search, centre, before)
+    cells <- if (resumed || !is_saturated(search)) next_cells(search, centre, before)
   }
+}
+
+is_saturated <- function(search) {
+  search$fit$path$deviance[search$cells == best_cell(search)] < search$saturation
 }
 
 # The cell with the best criterion on a coarse grid. The paths go only as far past it as shows that
@@ -78,8 +81,8 @@ around <- function(search, centre, rows, columns) {
 }
 
 # The first stencil is led into from larger `lambda1`, which is quicker than a cold start. A later
-# one reaches further, most of all where the error levels off. Along a single lambda, the way to a
-# point leads through all the larger ones.
+# one reaches further in `lambda2`. Along a single lambda, the way to a point leads through all the
+# larger ones.
 wide_stencil <- function(search, centre) {
   if (is_line(search)) {
     return(seq_len(around(search, centre, 7, 3)))
@@ -87,7 +90,7 @@ wide_stencil <- function(search, centre) {
   further <- if (length(search$rounds) == 0) {
     around(search, centre, c(-12, -8), -1)
   } else {
-    c(around(search, centre, 12, 0), around(search, centre, 0, c(-2, 2)))
+    around(search, centre, 0, c(-2, 2))
   }
   c(around(search, centre, c(-4, 0, 4), -1:1), further)
 }
@@ -105,8 +108,8 @@ is_enclosed <- function(search, centre) {
   all(sides[, 1] %in% c(0, looked[, 1]), sides[, 2] %in% c(0, looked[, 2]))
 }
 
-# What to compare next, now that the best error is that of `centre` and was `before`. The criterion
-# is no guide near saturation, so a widening is compared on a coarse grid.
+# What to compare next, now that the best error is that of `centre` and was `before`. No stencil
+# reaches the `lambda1 = 0` that a widening adds, so that is asked for apart.
 next_cells <- function(search, centre, before) {
   opened <- widen(search)
   error <- search$error[centre]
@@ -114,7 +117,7 @@ next_cells <- function(search, centre, before) {
   moving <- length(opened) > 0 ||
     if (is_line(search)) gained(0) else gained(0.005) && !is_enclosed(search, centre)
   cells <- c(
-    coarse_cells(search, opened), opened[is_added_zero(search, opened)],
+    intersect(opened[is_added_zero(search, opened)], around(search, centre, Inf, -1:1)),
     if (moving) wide_stencil(search, centre),
     if (moving || gained(0.02)) narrow_stencil(search, centre),
     if (is.infinite(before)) c(simpler_cells(search), other_valleys(search))

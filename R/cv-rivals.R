@@ -4,29 +4,20 @@
 other_valleys <- function(search) {
   compared <- compared_points(search)$path
   best <- compared[choose_rows(compared, search$plan$measure)[1], ]
-  if (isTRUE(best$cvsd > 0.15 * best$cvm)) {
-    ranked <- order(scouting_criterion(search))
+  if (isTRUE(best$cvsd > 0.2 * best$cvm)) {
+    ranked <- intersect(order(scouting_criterion(search)), which(fits_closely(search)))
     utils::head(intersect(search$cells[ranked], coarse_cells(search, which(search$open))), 24)
   }
 }
 
-# Near saturation the error is too rugged for a local search. If the best point is there, every
-# point that fits closely enough is compared, as under the whole grid.
-saturated_cells <- function(search, centre) {
-  if (search$fit$path$deviance[search$cells == centre] >= search$saturation) {
-    return(integer())
-  }
-  fit_cells(search, which(search$open), chained = FALSE)
-  search$cells[is_untried(search, search$cells) & fits_closely(search)]
-}
-
 # Whether each point fits all rows nearly as well as some point that is within one standard error.
+# A sum of n squares has a relative standard error of sqrt(2 / n).
 fits_closely <- function(search) {
   compared <- compared_points(search)
   best <- choose_rows(compared$path, search$plan$measure)[1]
   error <- search$error[compared$cells]
   near <- c(best, which(error <= error[best] + compared$path$cvsd[best]))
-  search$fit$path$deviance <= 1.3 * max(compared$path$deviance[near])
+  search$fit$path$deviance <= (1 + sqrt(2 / search$fit$nobs)) * max(compared$path$deviance[near])
 }
 
 # Cells that could take the place of `lambda.1se`. For each number of groups up to its own, they are

@@ -23,6 +23,18 @@ new_search <- function(spec, plan, team) {
   search
 }
 
+# Near saturation the error has too many valleys for a local search, so the whole grid takes over.
+run_search <- function(spec, plan, team, adaptive) {
+  search <- new_search(spec, plan, team)
+  explore <- if (adaptive) search_adaptively else search_grid
+  explore(search)
+  if (adaptive && is_saturated(search)) {
+    return(run_search(spec, plan, team, adaptive = FALSE))
+  }
+  if (length(plan$gammas) > 1) explore(steer_by_blends(search))
+  search
+}
+
 search_grid <- function(search) {
   cells <- which(search$open)
   while (length(cells) > 0) {

@@ -109,10 +109,7 @@ cross_validate <- function(spec, foldid = NULL, nfolds = 10, type.measure = "dev
   )
   team <- new_team(fold_task(spec, plan), spec$control)
   on.exit(dismiss(team))
-  search <- new_search(spec, plan, team)
-  explore <- if (strategy == "grid") search_grid else search_adaptively
-  explore(search)
-  if (relax) explore(steer_by_blends(search))
+  search <- run_search(spec, plan, team, adaptive = strategy == "adaptive")
   result <- c(search_result(search), list(foldid = foldid, search = strategy))
   structure(result, class = "fusedlasso_cv")
 }
