@@ -22,12 +22,15 @@ with_folds <- function(data) {
   c(data, list(foldid = sample(rep_len(1:10, length(data$y)))))
 }
 
+# Geometric means over three data sets, since the time of a search depends on where its best lies.
 time_setting <- function(setting) {
-  data <- with_folds(simulate_setting(setting, setting$family))
-  ours <- seconds(function() fused(data, search = "adaptive"))
-  theirs <- seconds(function() lasso(data))
+  times <- vapply(1:3, FUN.VALUE = numeric(2), function(seed) {
+    data <- with_folds(simulate_setting(setting, setting$family, seed))
+    c(seconds(function() fused(data, search = "adaptive")), seconds(function() lasso(data)))
+  })
+  means <- exp(rowMeans(log(times)))
   setting[c("n", "size")] <- lapply(setting[c("n", "size")], as.integer)
-  data.frame(setting, seconds = ours, cv.glmnet = theirs, ratio = ours / theirs)
+  data.frame(setting, seconds = means[1], cv.glmnet = means[2], ratio = means[1] / means[2])
 }
 
 report_times <- function(all) {

@@ -104,6 +104,34 @@ test_that("the adaptive search finds the grid's errors at a small share of its p
   expect_refused(run(search = "adaptive", method = "naive"), "needs `method = \"exact\"`")
 })
 
+test_that("on the paper's simulations and on spectra, its best error is within 2% of the grid's", {
+  skip_if_not_installed("pls")
+  withr::local_seed(1)
+  spectra <- function() {
+    rows <- sample(60, 45)
+    list(x = pls::gasoline$NIR[rows, ], y = pls::gasoline$octane[rows])
+  }
+  ratio <- function(data) {
+    best <- function(search) {
+      foldid <- five(length(data$y))
+      min(silent_cv(data$x, data$y, graph = data$graph, foldid = foldid, search = search)$path$cvm)
+    }
+    best("adaptive") / best("grid")
+  }
+  for (draw in c(\() simulate_chain(100, 300), \() simulate_grid(100, 15), spectra)) {
+    expect_lt(mean(replicate(4, ratio(draw()))), 1.02)
+  }
+})
+
+test_that("near saturation the adaptive search gives way to the whole grid", {
+  skip_if_not_installed("pls")
+  run <- function(search) {
+    cv <- cv.fusedlasso(pls::yarn$NIR, pls::yarn$density, foldid = five(28), search = search)
+    cv[c("path", "lambda.min", "lambda.1se")]
+  }
+  expect_identical(run("adaptive"), run("grid"))
+})
+
 test_that("no fold learns its held-out rows where the optimum is not unique", {
   run <- function(y) {
     silent_cv(diag(100), y,
