@@ -62,8 +62,7 @@ next_cells <- function(search, centre, before) {
     if (is_line(search)) gained(0) else gained(0.005) && !is_enclosed(search, centre)
   cells <- c(
     intersect(opened[is_added_zero(search, opened)], around(search, centre, Inf, -1:1)),
-    if (moving) wide_stencil(search, centre),
-    if (moving || gained(0.02)) narrow_stencil(search, centre),
+    if (moving) wide_stencil(search, centre) else if (gained(0.02)) narrow_stencil(search, centre),
     if (is.infinite(before)) c(simpler_cells(search), other_valleys(search))
   )
   cells[is_untried(search, cells)]
@@ -72,7 +71,7 @@ next_cells <- function(search, centre, before) {
 # The fit levels off as `lambda1` falls, and points there are dear. So a cell is passed over if one
 # that is taken at its `lambda2` has no more groups, and the same deviance to within half a row's.
 distinct_cells <- function(search, cells) {
-  if (is_line(search) || length(search$rounds) == 0) {
+  if (is_line(search) || has_few_rows(search) || length(search$rounds) == 0) {
     return(cells)
   }
   path <- search$fit$path

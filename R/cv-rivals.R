@@ -1,12 +1,15 @@
 # Cells away from the best point that the adaptive search compares, as they could be chosen.
 
-# A noisy error may have a second valley, so the best of the scouted points are compared too.
+# With few rows the error is rugged, and points are cheap, so the search looks at more of them.
+has_few_rows <- function(search) {
+  search$fit$nobs < 90
+}
+
+# The best of the scouted points, in case the error has a second valley.
 other_valleys <- function(search) {
-  compared <- compared_points(search)$path
-  best <- compared[choose_rows(compared, search$plan$measure)[1], ]
-  if (isTRUE(best$cvsd > 0.2 * best$cvm)) {
-    ranked <- intersect(order(scouting_criterion(search)), which(fits_closely(search)))
-    utils::head(intersect(search$cells[ranked], coarse_cells(search, which(search$open))), 24)
+  if (has_few_rows(search)) {
+    ranked <- search$cells[order(scouting_criterion(search))]
+    utils::head(intersect(ranked, coarse_cells(search, which(search$open))), 24)
   }
 }
 
@@ -31,5 +34,5 @@ simpler_cells <- function(search) {
   rivals <- which(is_untried(search, search$cells) & path$df <= simplest & fits_closely(search))
   rivals <- rivals[order(path$df[rivals], path$deviance[rivals])]
   rank <- sequence(rle(path$df[rivals])$lengths)
-  search$cells[utils::head(rivals[order(rank)], 8)]
+  search$cells[utils::head(rivals[order(rank)], 5)]
 }

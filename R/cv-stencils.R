@@ -30,13 +30,17 @@ around <- function(search, centre, rows, columns) {
 
 # The corner with the least `lambda1` and the most `lambda2` is left out: it is dear, and off the
 # valley in which both fall together. The first stencil is led into from larger `lambda1`, which is
-# quicker than a cold start. Along a single lambda, the way to a point leads through all the larger.
+# quicker than a cold start, and a later one is finer. Along a single lambda, the way to a point
+# leads through all the larger ones.
 wide_stencil <- function(search, centre) {
   if (is_line(search)) {
     return(seq_len(around(search, centre, 7, 3)))
   }
-  lead <- if (length(search$rounds) == 0) c(-12, -8)
-  c(around(search, centre, c(lead, -4, 0), -1), around(search, centre, c(-4, 0, 4), 0:1))
+  first <- length(search$rounds) == 0
+  c(
+    if (first) around(search, centre, c(-12, -8), -1) else around(search, centre, c(-2, 2), 0),
+    around(search, centre, c(-4, 0), -1), around(search, centre, c(-4, 0, 4), 0:1)
+  )
 }
 
 narrow_stencil <- function(search, centre) {

@@ -104,6 +104,7 @@ report_accuracy <- function() {
   means$splits <- sapply(scores, nrow)
   print_table(means[c("data", "splits", "grid", "adaptive", "relaxed", "cv.glmnet", "PLS")])
   means$error <- means$adaptive / means$grid
+  means[c("cvm", "error")] <- lapply(means[c("cvm", "error")], sprintf, fmt = "%.3f")
   print_table(means[c("data", "points", "cvm", "error", "same.min", "same.1se", "groups")])
 }
 

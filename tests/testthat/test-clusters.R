@@ -18,7 +18,7 @@ local_cluster <- function(frame = parent.frame()) {
   workers
 }
 
-# The three kinds of work that a plan shares out, and the next random number.
+# The kinds of work that a plan shares out, and the next random number.
 shared_work <- function() {
   data <- small_data()
   withr::local_seed(1)
@@ -31,6 +31,7 @@ shared_work <- function() {
     cv[c("path", "foldid", "lambda.min", "predictions")],
     stability.fusedlasso(data$x, data$y, lambda1 = 3, lambda2 = 1, nsamples = 5),
     segment_cgh(as_cgh(levels, rep(1, 60), 1:60)),
+    coef(fusedreg(breaks ~ fuse(tension), warpbreaks, nfolds = 3, adaptive = TRUE)),
     runif(1)
   )
 }
