@@ -12,7 +12,8 @@
 #' | `.seg` of DNAcopy, IGV, GISTIC, TCGA or QDNAseq | `seg.mean`, or the like |
 #' | `.seg` with no header, or with unknown names | the last of five or six columns |
 #' | CNVkit `.cns` | `log2`; starts are 0-based |
-#' | GATK `modelFinal.seg`, `called.seg` | `LOG2_COPY_RATIO_POSTERIOR_50`, `MEAN_LOG2_COPY_RATIO` |
+#' | GATK `modelFinal.seg` | `LOG2_COPY_RATIO_POSTERIOR_50` |
+#' | GATK `called.seg` | `MEAN_LOG2_COPY_RATIO` |
 #' | ichorCNA `.seg`, `.seg.txt` | `median`, `seg.median.logR` |
 #' | WisecondorX `_segments.bed` | `ratio` |
 #' | Any table with chromosome, start and end | the one column that can be it |

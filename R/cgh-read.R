@@ -6,21 +6,19 @@
 #' what was converted or left out. Where the file is ambiguous, the error names the argument that
 #' settles it.
 #'
-#' | Source | Files | Converted |
-#' |---|---|---|
-#' | CNVkit | `.cnr` | 0-based starts |
-#' | GATK | `denoisedCR.tsv`, and gCNV's denoised copy ratios | gCNV's copy numbers |
-#' | Control-FREEC | `_ratio.txt` | linear ratios; -1 is missing |
-#' | ichorCNA | `.correctedDepth.txt`, `.cna.seg` | |
-#' | WisecondorX | `_bins.bed` | |
-#' | QDNAseq | `.tsv`, `.igv`, `.bed` | 0-based starts in `.bed` |
-#' | IGV | `.cn`, `.igv` | 0-based, unless `coords=1`; copy numbers in `.cn` |
-#' | UCSC | bedGraph, with a sample for each track | 0-based starts |
-#' | Illumina, PennCNV | final reports, signal files | unmapped probes left out |
-#' | Agilent | Feature Extraction | log10; controls left out |
-#' | NimbleGen, ChAS | text exports | |
-#' | GEO | `ID_REF`, then samples | positions from `map` |
-#' | Any table | chromosome, position, and a column for each sample or `sample` and `log2` | |
+#' * CNVkit: `.cnr`, whose starts are 0-based.
+#' * GATK: `denoisedCR.tsv`, and gCNV's denoised copy ratios, whose copy numbers are converted.
+#' * Control-FREEC: `_ratio.txt`. Its linear ratios are converted, and -1 is missing.
+#' * ichorCNA: `.correctedDepth.txt` and `.cna.seg`.
+#' * WisecondorX: `_bins.bed`.
+#' * QDNAseq: `.tsv`, `.igv` and `.bed`. Starts in `.bed` are 0-based.
+#' * IGV: `.cn` and `.igv`, 0-based unless `coords=1`. Copy numbers in `.cn` are converted.
+#' * UCSC: bedGraph, 0-based, with a sample for each track.
+#' * Illumina and PennCNV: final reports and signal files. Unmapped probes are left out.
+#' * Agilent: Feature Extraction. Its log10 ratios are converted, and controls are left out.
+#' * NimbleGen and ChAS: text exports.
+#' * GEO: `ID_REF`, then the samples. Positions come from `map`.
+#' * Any table with chromosome, position, and a column for each sample or `sample` and `log2`.
 #'
 #' A file may be compressed (gzip, bzip2, xz or zip), be in UTF-8, UTF-16 or Windows-1252, have any
 #' line ends, have titles and empty rows, and be separated by tabs, commas, semicolons, bars or

@@ -46,16 +46,18 @@
 #' |---|---|
 #' | `p(a, pen = "flasso")` | `fuse(ordered(a))`, or `fuse(a)` for a number |
 #' | `p(a, pen = "gflasso")` | `fuse(a)`, for an unordered factor |
-#' | `p(a, pen = "ggflasso")`, with `adj.matrix = m` | `fuse(a, graph = m)` |
-#' | `p(a, b, pen = "2dflasso")` | `fuse(a, b)` on ordered factors or numbers, with main effects |
-#' | `p(z, pen = "lasso")` | `fuse(cbind(z))` for a number, or `fuse(z)` for two levels |
+#' | `p(a, pen = "ggflasso")`, `adj.matrix = m` | `fuse(a, graph = m)` |
+#' | `p(a, b, pen = "2dflasso")` | `fuse(a, b)`, with main effects |
+#' | `p(z, pen = "lasso")` | `fuse(cbind(z))`, or `fuse(z)` for two levels |
 #' | `p(z, pen = "none")` | `z` |
-#' | `p(a, pen = "grouplasso")`, and its `lambda2` | None. A fused term can also drop out whole. |
+#' | `p(a, pen = "grouplasso")`, `lambda2` | None. A fused term can also drop out whole. |
 #' | `lambda1 > 0` | `fuse(a, sparse = TRUE)` |
 #' | `pen.weights = "stand"`, `"glm.stand"` | The default, and `adaptive = TRUE` |
-#' | `lambda = "cv.dev"`, `"cv1se.dev"` (its default) | `s = "lambda.min"` (ours), `"lambda.1se"` |
+#' | `lambda = "cv.dev"` | `s = "lambda.min"`, our default |
+#' | `lambda = "cv1se.dev"`, its default | `s = "lambda.1se"` |
 #' | `coef_reest()`, `predict_reest()` | `relax = TRUE` tunes a blend with that refit |
 #'
+#' In `fuse(a, b)`, make both ordered factors or numbers, as in smurf.
 #' The pilot fits and the scales of the penalty differ, so tune again rather than convert `lambda`.
 #'
 #' @section flsa:

@@ -38,7 +38,7 @@
 #' @section When a worker fails:
 #' If a worker is killed, for want of memory or time say, the call stops with an error of class
 #' `fusedpath_error`. There is never a result from only some of the folds. Set the plan again to get
-#' new workers.
+#' new workers. On Slurm the error can take a few minutes, as the plan first waits for a log.
 #'
 #' @examplesIf requireNamespace("future", quietly = TRUE)
 #' \donttest{

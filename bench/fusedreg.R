@@ -4,7 +4,7 @@
 #        Rscript bench/fusedreg.R picture
 #
 # FOLDER holds rent.rda, from the package catdata, and dataCar.rda, from insuranceData. The default
-# is `time`. `picture` draws docs/fusedreg.png, and needs no folder.
+# is `time`. `picture` draws man/figures/fusedreg.png, and needs no folder.
 
 source("inst/scripts/workload.R")
 options(fusedpath.threads = 1)
@@ -127,7 +127,7 @@ draw_picture <- function() {
   trial <- survival::colon[survival::colon$etype == 1, ]
   trial$sex <- factor(trial$sex, labels = c("female", "male"))
   fit <- fusedreg(Surv(time, status) ~ fuse(rx) + fuse(nodes) + fuse(sex), trial, "cox")
-  grDevices::png("docs/fusedreg.png", 1080, 330, res = 120)
+  grDevices::png("man/figures/fusedreg.png", 1080, 330, res = 120)
   on.exit(grDevices::dev.off())
   plot(fit)
 }

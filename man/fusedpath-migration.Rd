@@ -39,18 +39,20 @@ the formula. Numbers need not be binned first, and there is no \code{refcat} to 
    smurf \tab \code{\link[=fusedreg]{fusedreg()}} \cr
    \code{p(a, pen = "flasso")} \tab \code{fuse(ordered(a))}, or \code{fuse(a)} for a number \cr
    \code{p(a, pen = "gflasso")} \tab \code{fuse(a)}, for an unordered factor \cr
-   \code{p(a, pen = "ggflasso")}, with \code{adj.matrix = m} \tab \code{fuse(a, graph = m)} \cr
-   \code{p(a, b, pen = "2dflasso")} \tab \code{fuse(a, b)} on ordered factors or numbers, with main effects \cr
-   \code{p(z, pen = "lasso")} \tab \code{fuse(cbind(z))} for a number, or \code{fuse(z)} for two levels \cr
+   \code{p(a, pen = "ggflasso")}, \code{adj.matrix = m} \tab \code{fuse(a, graph = m)} \cr
+   \code{p(a, b, pen = "2dflasso")} \tab \code{fuse(a, b)}, with main effects \cr
+   \code{p(z, pen = "lasso")} \tab \code{fuse(cbind(z))}, or \code{fuse(z)} for two levels \cr
    \code{p(z, pen = "none")} \tab \code{z} \cr
-   \code{p(a, pen = "grouplasso")}, and its \code{lambda2} \tab None. A fused term can also drop out whole. \cr
+   \code{p(a, pen = "grouplasso")}, \code{lambda2} \tab None. A fused term can also drop out whole. \cr
    \code{lambda1 > 0} \tab \code{fuse(a, sparse = TRUE)} \cr
    \code{pen.weights = "stand"}, \code{"glm.stand"} \tab The default, and \code{adaptive = TRUE} \cr
-   \code{lambda = "cv.dev"}, \code{"cv1se.dev"} (its default) \tab \code{s = "lambda.min"} (ours), \code{"lambda.1se"} \cr
+   \code{lambda = "cv.dev"} \tab \code{s = "lambda.min"}, our default \cr
+   \code{lambda = "cv1se.dev"}, its default \tab \code{s = "lambda.1se"} \cr
    \code{coef_reest()}, \code{predict_reest()} \tab \code{relax = TRUE} tunes a blend with that refit \cr
 }
 
 
+In \code{fuse(a, b)}, make both ordered factors or numbers, as in smurf.
 The pilot fits and the scales of the penalty differ, so tune again rather than convert \code{lambda}.
 }
 

@@ -48,7 +48,7 @@ rounds submits new jobs for each round, so where the queue is slow, prefer worke
 
 If a worker is killed, for want of memory or time say, the call stops with an error of class
 \code{fusedpath_error}. There is never a result from only some of the folds. Set the plan again to get
-new workers.
+new workers. On Slurm the error can take a few minutes, as the plan first waits for a log.
 }
 
 \examples{

@@ -49,23 +49,21 @@ what was converted or left out. Where the file is ambiguous, the error names the
 settles it.
 }
 \details{
-\tabular{lll}{
-   Source \tab Files \tab Converted \cr
-   CNVkit \tab \code{.cnr} \tab 0-based starts \cr
-   GATK \tab \code{denoisedCR.tsv}, and gCNV's denoised copy ratios \tab gCNV's copy numbers \cr
-   Control-FREEC \tab \verb{_ratio.txt} \tab linear ratios; -1 is missing \cr
-   ichorCNA \tab \code{.correctedDepth.txt}, \code{.cna.seg} \tab  \cr
-   WisecondorX \tab \verb{_bins.bed} \tab  \cr
-   QDNAseq \tab \code{.tsv}, \code{.igv}, \code{.bed} \tab 0-based starts in \code{.bed} \cr
-   IGV \tab \code{.cn}, \code{.igv} \tab 0-based, unless \code{coords=1}; copy numbers in \code{.cn} \cr
-   UCSC \tab bedGraph, with a sample for each track \tab 0-based starts \cr
-   Illumina, PennCNV \tab final reports, signal files \tab unmapped probes left out \cr
-   Agilent \tab Feature Extraction \tab log10; controls left out \cr
-   NimbleGen, ChAS \tab text exports \tab  \cr
-   GEO \tab \code{ID_REF}, then samples \tab positions from \code{map} \cr
-   Any table \tab chromosome, position, and a column for each sample or \code{sample} and \code{log2} \tab  \cr
+\itemize{
+\item CNVkit: \code{.cnr}, whose starts are 0-based.
+\item GATK: \code{denoisedCR.tsv}, and gCNV's denoised copy ratios, whose copy numbers are converted.
+\item Control-FREEC: \verb{_ratio.txt}. Its linear ratios are converted, and -1 is missing.
+\item ichorCNA: \code{.correctedDepth.txt} and \code{.cna.seg}.
+\item WisecondorX: \verb{_bins.bed}.
+\item QDNAseq: \code{.tsv}, \code{.igv} and \code{.bed}. Starts in \code{.bed} are 0-based.
+\item IGV: \code{.cn} and \code{.igv}, 0-based unless \code{coords=1}. Copy numbers in \code{.cn} are converted.
+\item UCSC: bedGraph, 0-based, with a sample for each track.
+\item Illumina and PennCNV: final reports and signal files. Unmapped probes are left out.
+\item Agilent: Feature Extraction. Its log10 ratios are converted, and controls are left out.
+\item NimbleGen and ChAS: text exports.
+\item GEO: \code{ID_REF}, then the samples. Positions come from \code{map}.
+\item Any table with chromosome, position, and a column for each sample or \code{sample} and \code{log2}.
 }
-
 
 A file may be compressed (gzip, bzip2, xz or zip), be in UTF-8, UTF-16 or Windows-1252, have any
 line ends, have titles and empty rows, and be separated by tabs, commas, semicolons, bars or

@@ -48,7 +48,8 @@ it.
    \code{.seg} of DNAcopy, IGV, GISTIC, TCGA or QDNAseq \tab \code{seg.mean}, or the like \cr
    \code{.seg} with no header, or with unknown names \tab the last of five or six columns \cr
    CNVkit \code{.cns} \tab \code{log2}; starts are 0-based \cr
-   GATK \code{modelFinal.seg}, \code{called.seg} \tab \code{LOG2_COPY_RATIO_POSTERIOR_50}, \code{MEAN_LOG2_COPY_RATIO} \cr
+   GATK \code{modelFinal.seg} \tab \code{LOG2_COPY_RATIO_POSTERIOR_50} \cr
+   GATK \code{called.seg} \tab \code{MEAN_LOG2_COPY_RATIO} \cr
    ichorCNA \code{.seg}, \code{.seg.txt} \tab \code{median}, \code{seg.median.logR} \cr
    WisecondorX \verb{_segments.bed} \tab \code{ratio} \cr
    Any table with chromosome, start and end \tab the one column that can be it \cr
