@@ -26,7 +26,7 @@
 #' warning names the argument to change.
 #'
 #' @section The adaptive search:
-#' `search = "adaptive"` chooses from the same penalties, but usually compares only a few dozen of
+#' `search = "adaptive"` chooses from the same penalties, but usually compares only 10 to 50 of
 #' them: those around the best so far, and those with fewer groups that may be within one standard
 #' error of it. `cvm` at a point is the same as under `"grid"`. The search is local, so it may
 #' choose another point than the whole grid does, of nearly the same error. If its best point is

@@ -94,7 +94,7 @@ warning names the argument to change.
 
 \section{The adaptive search}{
 
-\code{search = "adaptive"} chooses from the same penalties, but usually compares only a few dozen of
+\code{search = "adaptive"} chooses from the same penalties, but usually compares only 10 to 50 of
 them: those around the best so far, and those with fewer groups that may be within one standard
 error of it. \code{cvm} at a point is the same as under \code{"grid"}. The search is local, so it may
 choose another point than the whole grid does, of nearly the same error. If its best point is
