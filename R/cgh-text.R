@@ -105,7 +105,7 @@ last_line_end <- function(bytes) {
 
 unix_lines <- function(bytes) {
   if (length(grepRaw(as.raw(0), bytes, fixed = TRUE)) > 0) {
-    unreadable("it has zero bytes, so it is binary or damaged. Export it as text.")
+    unreadable("it has zero bytes (NULs) in it, so it is binary or damaged. Export it as text.")
   }
   gsub("\r\n?", "\n", rawToChar(bytes), perl = TRUE, useBytes = TRUE)
 }

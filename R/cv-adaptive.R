@@ -11,12 +11,19 @@ search_adaptively <- function(search) {
     fit_cells(search, c(cells, around(search, centre, -8:4, -2:0)), chained = TRUE)
     compare_cells(search, distinct_cells(search, c(cells, simpler_cells(search))), chained = TRUE)
     centre <- best_cell(search)
-    cells <- if (resumed || !is_saturated(search)) next_cells(search, centre, before)
+    cells <- if (resumed || !needs_whole_grid(search)) next_cells(search, centre, before)
   }
 }
 
-is_saturated <- function(search) {
-  search$fit$path$deviance[search$cells == best_cell(search)] < search$saturation
+# A local search fails near saturation, where the error has many valleys. So it does where the
+# user's limits cut off the best of the points, or those beside it, and leave a ragged edge.
+needs_whole_grid <- function(search) {
+  path <- search$fit$path
+  best <- best_cell(search)
+  steps <- abs(sweep(cell_places(search, search$cells), 2, cell_places(search, best)))
+  beside <- steps[, 1] <= in_steps(search, 4, 1) & steps[, 2] <= in_steps(search, 1, 2)
+  wanted <- c(which.min(scouting_criterion(search)), which(beside))
+  path$deviance[search$cells == best] < search$saturation || any(exceeds_limits(search)[wanted])
 }
 
 # The cell with the best criterion on a coarse grid. The paths go only as far past it as shows that

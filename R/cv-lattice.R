@@ -62,12 +62,15 @@ route_cells <- function(search, cells, chained) {
   )
 }
 
+# Whether each point of the fit has more groups or non-zero coefficients than the user allows.
+exceeds_limits <- function(search) {
+  path <- search$fit$path
+  path$df > search$stops$max.groups | path$nonzero > search$stops$max.nonzero
+}
+
 # Closes the cells that a path down the whole grid would not have reached, and any that it may not.
 close_past_stops <- function(search) {
-  path <- search$fit$path
-  stops <- search$stops
-  past <- path$df > stops$max.groups | path$nonzero > stops$max.nonzero |
-    path$deviance < stops$min.deviance
+  past <- exceeds_limits(search) | search$fit$path$deviance < search$stops$min.deviance
   rows <- nrow(search$open)
   for (cell in search$cells[past]) {
     row <- (cell - 1) %% rows + 1

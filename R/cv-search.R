@@ -23,12 +23,12 @@ new_search <- function(spec, plan, team) {
   search
 }
 
-# Near saturation the error has too many valleys for a local search, so the whole grid takes over.
+# Where the adaptive search gives way, the whole grid starts afresh, and so ends as it would alone.
 run_search <- function(spec, plan, team, adaptive) {
   search <- new_search(spec, plan, team)
   explore <- if (adaptive) search_adaptively else search_grid
   explore(search)
-  if (adaptive && is_saturated(search)) {
+  if (adaptive && needs_whole_grid(search)) {
     return(run_search(spec, plan, team, adaptive = FALSE))
   }
   if (length(plan$gammas) > 1) explore(steer_by_blends(search))

@@ -30,7 +30,8 @@
 #' them: those around the best so far, and those with fewer groups that may be within one standard
 #' error of it. `cvm` at a point is the same as under `"grid"`. The search is local, so it may
 #' choose another point than the whole grid does, of nearly the same error. If its best point is
-#' saturated, the whole grid is compared instead. It needs `method = "exact"`.
+#' saturated, or held back by `max.nonzero` or `max.groups`, the whole grid is compared instead. It
+#' needs `method = "exact"`.
 #'
 #' @section Relaxing:
 #' The penalties that find the right groups also shrink them. `relax = TRUE` compares, at each

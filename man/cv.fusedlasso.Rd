@@ -98,7 +98,8 @@ warning names the argument to change.
 them: those around the best so far, and those with fewer groups that may be within one standard
 error of it. \code{cvm} at a point is the same as under \code{"grid"}. The search is local, so it may
 choose another point than the whole grid does, of nearly the same error. If its best point is
-saturated, the whole grid is compared instead. It needs \code{method = "exact"}.
+saturated, or held back by \code{max.nonzero} or \code{max.groups}, the whole grid is compared instead. It
+needs \code{method = "exact"}.
 }
 
 \section{Relaxing}{

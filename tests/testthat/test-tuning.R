@@ -132,6 +132,17 @@ test_that("near saturation the adaptive search gives way to the whole grid", {
   expect_identical(run("adaptive"), run("grid"))
 })
 
+test_that("so it does where a limit holds it back, but not where the limit is far off", {
+  withr::local_seed(1)
+  x <- matrix(rnorm(8000), 400)
+  y <- rowSums(x[, 1:7]) - rowSums(x[, 8:14]) / 2 + rnorm(400)
+  path <- function(...) silent_cv(x, y, foldid = five(400), ...)$path
+  for (limit in list(list(max.nonzero = 4), list(max.groups = 1))) {
+    expect_identical(do.call(path, c(limit, search = "adaptive")), do.call(path, limit))
+  }
+  expect_lt(nrow(path(max.groups = 19, search = "adaptive")), 100)
+})
+
 test_that("no fold learns its held-out rows where the optimum is not unique", {
   run <- function(y) {
     silent_cv(diag(100), y,
