@@ -29,7 +29,7 @@ needs_whole_grid <- function(search) {
 # The cell with the best criterion on a coarse grid. The paths go only as far past it as shows that
 # it is the best, since the points with many groups take most of the time.
 scout <- function(search) {
-  cells <- coarse_cells(search, which(search$open))
+  cells <- coarse_cells(search)
   stops <- search$stops
   enough <- 20
   repeat {

@@ -9,7 +9,7 @@ has_few_rows <- function(search) {
 other_valleys <- function(search) {
   if (has_few_rows(search)) {
     ranked <- search$cells[order(scouting_criterion(search))]
-    utils::head(intersect(ranked, coarse_cells(search, which(search$open))), 24)
+    utils::head(intersect(ranked, coarse_cells(search)), 24)
   }
 }
 

@@ -9,12 +9,13 @@ in_steps <- function(search, steps, side) {
   sign(steps) * ceiling(abs(steps) * search$given[[side]] / c(50, 20)[side])
 }
 
-# Every fourth `lambda1` and every second `lambda2` among `cells`, and the last of each.
-coarse_cells <- function(search, cells) {
+# Every fourth `lambda1` and every second `lambda2` that is open, and the last of each.
+coarse_cells <- function(search) {
+  cells <- which(search$open)
   places <- cell_places(search, cells)
   kept <- function(side, stride) {
     at <- places[, side]
-    (at - 1) %% in_steps(search, stride, side) == 0 | at == max(at, 0)
+    (at - 1) %% in_steps(search, stride, side) == 0 | at == max(at)
   }
   if (is_line(search)) cells else cells[kept(1, 4) & kept(2, 2)]
 }
