@@ -103,7 +103,8 @@ cv.fusedlasso <- function(x, y, family = c("gaussian", "logistic", "poisson", "c
 # `fold_model(training)`, if given, makes each fold's model from the specification in which its
 # held-out rows have no weight.
 cross_validate <- function(spec, foldid = NULL, nfolds = 10, type.measure = "deviance",
-                           search = "grid", relax = FALSE, keep = FALSE, fold_model = NULL) {
+                           search = "grid", relax = FALSE, keep = FALSE, fold_model = NULL,
+                           refine = FALSE) {
   measure <- check_measure(type.measure, spec$model)
   strategy <- check_search(search, spec$model)
   if (is.null(foldid)) foldid <- random_folds(outcome_classes(spec), nfolds)
@@ -117,6 +118,7 @@ cross_validate <- function(spec, foldid = NULL, nfolds = 10, type.measure = "dev
   on.exit(release_problems(plan))
   on.exit(dismiss(team), add = TRUE)
   search <- run_search(spec, plan, team, adaptive = strategy == "adaptive")
+  if (refine) refine_choices(search)
   result <- c(search_result(search), list(foldid = foldid, search = strategy))
   structure(result, class = "fusedlasso_cv")
 }

@@ -102,7 +102,8 @@ fusedreg <- function(formula, data, family = "gaussian", ..., weights, subset, n
   } else {
     foldid <- folds_of_frame(given("foldid", caller), rows$frame, nrow(inputs))
     list(cv = tune_by_units(spec, model$layout, rows$frame, foldid, nfolds,
-      type.measure = type.measure, search = "adaptive", relax = relax, fold_model = fold_model
+      type.measure = type.measure, search = "adaptive", relax = relax, fold_model = fold_model,
+      refine = call$balance
     ))
   }
   fit <- new_fusedreg(result, model, parts$formula, rows, call)

@@ -47,7 +47,9 @@ pub fn chance_normal(profile: &Profile, index: usize, shared: f64) -> f64 {
     // Lone changes are spread over all arms, of which a panel may have more than were pooled.
     let arms = (normal_count + other_count).max(profile.arms as f64);
     let ends = searched_ends(&profile.segments, index);
-    let places = arms * places_searched(segment, ends, change * change / variance);
+    // Moving an end changes the noise in the mean, but not the drift.
+    let movable = segment.quick_error.powi(2) / variance;
+    let places = arms * places_searched(segment, ends, movable * change * change / variance);
     let lone_count = normal_count * LONE_CHANGES / places;
     let alone = lone_count * t_density(mean, LONE_SCALE * LONE_SCALE, 1.0);
     at_baseline / (at_baseline + at_others + alone)
@@ -71,8 +73,8 @@ fn searched_ends(segments: &[Segment], index: usize) -> usize {
         .count()
 }
 
-/// The distinct places on its arm for a segment with the squared z-score `square`. Each end can
-/// take about `square / 2` of them per length of the segment, but only from probe to probe.
+/// The distinct places on its arm for a segment, of whose squared z-score `square` depends on its
+/// ends. Each can take about `square / 2` places per length of the segment, from probe to probe.
 fn places_searched(segment: &Segment, ends: usize, square: f64) -> f64 {
     let len = segment.positions as f64;
     let shifts = (square / 2.0).min(len).max(1.0);
