@@ -8,7 +8,7 @@
 use std::borrow::Cow;
 
 use super::risk_sets::RiskSets;
-use super::survival::{Cohort, Event, Survival, Ties};
+use super::survival::{Cohort, Event, Stay, Survival, Ties};
 use super::{Hessian, Loss, RECESSION_STEP};
 use crate::Result;
 
@@ -55,7 +55,7 @@ impl Loss for Cox<'_> {
         for (residual, expected) in residual.iter_mut().zip(risk_sets.bound()) {
             *residual = -expected;
         }
-        for stay in self.cohort.deaths() {
+        for stay in &self.cohort.deaths {
             residual[stay.row] += self.cohort.weights[stay.row];
         }
     }
@@ -87,9 +87,17 @@ impl Loss for Cox<'_> {
         let leads = |sign: f64| {
             let top = self.cohort.top_at_risk(|row| sign * direction[row]);
             self.cohort
-                .deaths()
+                .deaths
+                .iter()
                 .map(move |stay| top[stay.first] - sign * direction[stay.row])
         };
-        leads(1.0).all(|lead| lead <= slack) && leads(-1.0).any(|lag| lag > RECESSION_STEP)
+        // Nearly always, some death is overtaken by the row that entered just before it.
+        let is_overtaken = |pair: &[Stay]| {
+            let (other, own) = (pair[0], pair[1]);
+            own.dies && other.end > own.first && direction[other.row] - direction[own.row] > slack
+        };
+        !self.cohort.stays.windows(2).any(is_overtaken)
+            && leads(1.0).all(|lead| lead <= slack)
+            && leads(-1.0).any(|lag| lag > RECESSION_STEP)
     }
 }

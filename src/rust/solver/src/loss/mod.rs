@@ -1,6 +1,7 @@
 //! Losses, as functions of the linear predictor `eta = X b`. Each adds its own offset.
 
 mod cox;
+mod epochs;
 mod expansion;
 mod gaussian;
 mod logistic;

@@ -1,6 +1,8 @@
 //! Survival data, and who is at risk at each event.
 
 use std::borrow::Cow;
+use std::ops::Range;
+use std::sync::Arc;
 
 use crate::error::require;
 use crate::{memory, Result};
@@ -78,11 +80,15 @@ impl Event {
 pub struct Cohort<'a> {
     pub weights: Cow<'a, [f64]>,
     pub status: &'a [f64],
-    offset: Cow<'a, [f64]>,
+    pub offset: Cow<'a, [f64]>,
     /// By stratum, then from the latest to the earliest.
     pub events: Vec<Event>,
     /// In the order in which they begin.
-    pub stays: Vec<Stay>,
+    pub stays: Arc<Vec<Stay>>,
+    /// Those of them that end in a death.
+    pub deaths: Vec<Stay>,
+    /// The events and the stays of each stratum.
+    pub strata: Vec<(Range<usize>, Range<usize>)>,
 }
 
 impl<'a> Cohort<'a> {
@@ -127,22 +133,21 @@ impl<'a> Cohort<'a> {
             .filter(|stay| stay.first < stay.end)
             .collect();
         stays.sort_by_key(|stay| stay.first);
+        let deaths = Vec::from_iter(stays.iter().copied().filter(|stay| stay.dies));
         Ok(Self {
-            events: tally_events(times.len(), &stays, &weights, ties),
+            events: tally_events(times.len(), &deaths, &weights, ties),
+            strata: stratum_ranges(&times, &stays),
             weights,
             status,
             offset,
-            stays,
+            stays: Arc::new(stays),
+            deaths,
         })
     }
 
     /// The log risk of a row, apart from its weight.
     pub fn log_risk(&self, eta: &[f64], row: usize) -> f64 {
         eta[row] + self.offset[row]
-    }
-
-    pub fn deaths(&self) -> impl Iterator<Item = &Stay> + Clone {
-        self.stays.iter().filter(|stay| stay.dies)
     }
 
     /// The largest `value` among the rows at risk at each event.
@@ -161,14 +166,23 @@ impl<'a> Cohort<'a> {
     }
 }
 
-fn tally_events(count: usize, stays: &[Stay], weights: &[f64], ties: Ties) -> Vec<Event> {
+fn stratum_ranges(times: &[(i32, f64)], stays: &[Stay]) -> Vec<(Range<usize>, Range<usize>)> {
+    let begun = |event: usize| stays.partition_point(|stay| stay.first < event);
+    let ranges = times.chunk_by(|a, b| a.0 == b.0).scan(0, |end, own| {
+        let start = std::mem::replace(end, *end + own.len());
+        Some((start..*end, begun(start)..begun(*end)))
+    });
+    ranges.collect()
+}
+
+fn tally_events(count: usize, deaths: &[Stay], weights: &[f64], ties: Ties) -> Vec<Event> {
     let mut events: Vec<_> = (0..count)
         .map(|_| Event {
             weight: 0.0,
             terms: 0,
         })
         .collect();
-    for stay in stays.iter().filter(|stay| stay.dies) {
+    for stay in deaths {
         let event = &mut events[stay.first];
         event.weight += weights[stay.row];
         event.terms = if ties == Ties::Efron {
