@@ -3,6 +3,7 @@
 
 mod aliasing;
 mod eventless;
+mod model;
 mod pivoted;
 mod redundant;
 mod solve;
@@ -14,9 +15,9 @@ use crate::output::{Grouped, Run};
 use crate::problem::{Problem, Shortcut};
 use crate::work::{map_parallel, Monitor};
 use crate::Result;
-use eventless::retreat;
+use model::Model;
 pub use redundant::multiples;
-use span::{Data, Span};
+use span::Data;
 
 /// The optimum of a point's groups, with no penalty.
 #[derive(Debug, Clone)]
@@ -53,52 +54,17 @@ pub fn refit(
         if sets.len() > problem.observations + intercepts {
             return Ok(vec![None; alike.len()]);
         }
-        let retreats = Vec::from_iter(sets.iter().map(|set| retreat(problem, set)));
-        let span = Span::new(data, sets, &retreats, monitor)?;
-        let retreating = || {
-            let sets = sets.iter().zip(&retreats);
-            sets.flat_map(|(set, it)| {
-                it.iter()
-                    .flat_map(move |it| set.iter().map(move |&node| (node, it)))
-            })
-        };
-        let retreated = |point: &Grouped| -> Result<Vec<f64>> {
-            let mut at = point.expand(problem.design.columns())?;
-            retreating().for_each(|(node, retreat)| at.beta[node] += retreat.far);
-            let nodes = problem.node_values(at)?;
-            Ok(sets.iter().map(|set| nodes[set[0]]).collect())
-        };
-        let start = span.on_basis(retreated(&alike[0])?);
+        let model = Model::new(problem, data, sets, monitor)?;
+        let start = model.span.on_basis(model.retreated(&alike[0])?);
         let optimum = match &hessian {
-            _ if span.basis.is_empty() => Some(Vec::new()),
+            _ if start.is_empty() => Some(start),
             Some(hessian) => {
-                let basis = Vec::from_iter(span.basis.iter().map(|&set| &sets[set][..]));
-                solve::on_tied_nodes(problem, hessian, &basis, &start, monitor)?
+                solve::on_tied_nodes(problem, hessian, &model.basis(), &start, monitor)?
             }
-            None => solve::on_summed_columns(data, &span, start, monitor)?,
+            None => solve::on_summed_columns(data, &model.span, start, monitor)?,
         };
-        let Some(optimum) = optimum else {
-            return Ok(vec![None; alike.len()]);
-        };
-        let move_to_optimum = |point: &Grouped| {
-            let mut nodes = problem.nodes_of(point)?;
-            let penalised = nodes.clone();
-            for (set, value) in sets.iter().zip(span.nearest(&optimum, &retreated(point)?)) {
-                set.iter().for_each(|&node| nodes[node] = value);
-            }
-            let intercept = problem.intercept(&nodes);
-            retreating().for_each(|(node, it)| nodes[node] = penalised[node] + it.stand_in);
-            let revalue = |run: &Run| Run {
-                value: nodes[run.first as usize],
-                ..*run
-            };
-            let runs = point.runs.iter().map(revalue).collect();
-            Ok(Some(Refit {
-                point: Grouped { intercept, runs },
-                partial: retreats.iter().any(Option::is_some),
-            }))
-        };
-        alike.iter().map(move_to_optimum).collect()
+        let refit = |point| optimum.as_ref().map(|it| model.move_to(it, point));
+        alike.iter().map(|point| refit(point).transpose()).collect()
     })
 }
 
