@@ -37,7 +37,7 @@ fold_task <- function(spec, plan) {
     trainings <- naming_errors(place, with_folds(spec, plan, job$folds, job$expected))
     jobs <- Map(fitting_job, trainings, points, list(job$stops), job$starts)
     solved <- naming_errors(place, solve_jobs(jobs, control))
-    Map(fold_result, solved, trainings, points, plan$folds[job$folds], list(spec$data), list(plan))
+    Map(fold_result, solved, trainings, points, job$folds, list(spec$data), list(plan))
   }
 }
 
@@ -49,18 +49,19 @@ scale_points <- function(points, share) {
 }
 
 # `status` has a place for each of `points`, and `errors` and `eta` for each blend of each.
-fold_result <- function(solved, training, points, held, data, plan) {
+fold_result <- function(solved, training, points, fold, data, plan) {
   fit <- c(solved, training[c("model", "control", "prepared")])
   class(fit) <- "fusedlasso_path"
   blends <- if (length(plan$gammas) > 1) stack_blends(fit, training$data, plan$gammas) else fit
-  scored <- score_points(blends, data, held, plan$measure, plan$keep)
-  scored$errors[blends$path$absent] <- NA
+  errors <- replace(score_points(blends, data, plan, fold), blends$path$absent, NA)
+  test <- if (plan$keep) subset_data(data, plan$folds[[fold]])
+  eta <- if (plan$keep) linear_predictor(blends, test$x) + test$offset
   solved_as <- match(point_keys(points), point_keys(fit$path))
   stacked_as <- outer(solved_as, nrow(fit$path) * (seq_along(plan$gammas) - 1), `+`)
   ends <- take_points(fit[c("path", "groups")], solved$last)
   list(
-    status = fit$path$status[solved_as], errors = scored$errors[stacked_as],
-    eta = scored$eta[, stacked_as, drop = FALSE], ends = ends
+    status = fit$path$status[solved_as], errors = errors[stacked_as],
+    eta = eta[, stacked_as, drop = FALSE], ends = ends
   )
 }
 

@@ -15,36 +15,36 @@ check_measure <- function(value, model) {
   check_choice(value, "type.measure", family_of(model)$measures)
 }
 
-# The `errors` of a fit on the `held` rows of `data`, one a point, and if `keep` those rows' `eta`.
-score_points <- function(fit, data, held, measure, keep) {
-  test <- subset_data(data, held)
-  threads <- fit$control$threads
-  errors <- if (sum(test$weights) == 0) {
+# The error of each point of a fit on the rows of `data` that a `fold` of the plan holds out.
+score_points <- function(fit, data, plan, fold) {
+  held <- plan$folds[[fold]]
+  weight <- plan$weights[[fold]]
+  if (weight == 0) {
     rep(NaN, nrow(fit$path))
-  } else if (measure == "auc") {
-    of_predictions(fit, test$x, function(eta) area_under_curve(test, eta + test$offset, threads))
-  } else if (measure == "concordance") {
-    of_predictions(fit, test$x, function(eta) {
-      evaluate("concordance", fit$model, test, eta + test$offset, threads)
-    })
-  } else if (family_of(fit$model)$partial) {
-    partial_deviance(fit, data, held) / sum(test$weights)
-  } else if (measure == "deviance" && nrow(test$x) > max(ncol(test$x), 200)) {
-    held_out_deviance(fit, test) / sum(test$weights)
-  } else if (measure == "deviance") {
-    deviance <- function(eta) evaluate("deviance", fit$model, test, eta, threads)
-    of_predictions(fit, test$x, deviance) / sum(test$weights)
+  } else if (plan$measure == "deviance" && family_of(fit$model)$partial) {
+    partial_deviance(fit, data, held) / weight
+  } else if (plan$measure == "deviance" && length(held) > max(ncol(data$x), 200)) {
+    held_out_deviance(fit, held_out_problem(fit, data, plan, fold)) / weight
   } else {
-    of_predictions(fit, test$x, function(eta) {
-      mean_error(family_of(fit$model), measure, test, eta + test$offset)
-    })
+    test <- subset_data(data, held)
+    of_predictions(fit, test$x, function(eta) score_predictions(fit, test, eta, plan$measure))
   }
-  list(errors = errors, eta = if (keep) linear_predictor(fit, test$x) + test$offset)
+}
+
+# `eta` has a column for each point, and lacks the offset.
+score_predictions <- function(fit, test, eta, measure) {
+  threads <- fit$control$threads
+  switch(measure,
+    deviance = evaluate("deviance", fit$model, test, eta, threads) / sum(test$weights),
+    auc = area_under_curve(test, eta + test$offset, threads),
+    concordance = evaluate("concordance", fit$model, test, eta + test$offset, threads),
+    mean_error(family_of(fit$model), measure, test, eta + test$offset)
+  )
 }
 
 # The solver takes this from the columns' cross-products, without predicting each row.
-held_out_deviance <- function(fit, test) {
-  problem <- solver_problem(fit$model, test)
+held_out_deviance <- function(fit, problem) {
+  force(problem)
   points <- c(fit$groups, list(scale = fit$scale, threads = fit$control$threads))
   run_solver(function(poll) rust_deviance(problem, points, poll))
 }

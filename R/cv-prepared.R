@@ -2,15 +2,31 @@
 # environment `plan$prepared`, and each process makes those that it needs. No result depends on what
 # a prepared problem was asked before, so it does not matter which worker gets a fold.
 
-# `spec` with its `prepared` problem, which expects about so many `points`.
-with_whole <- function(spec, plan, points) {
+# What is kept under `key`, or else `spec` prepared for about so many `points`.
+kept_problem <- function(plan, key, spec, points) {
   store <- plan$prepared
-  if (!rust_is_kept(store$whole)) {
-    store$whole <- prepare_problems(list(spec), spec$control, points)[[1]]
+  if (!rust_is_kept(store[[key]])) {
+    store[[key]] <- prepare_problems(list(spec), spec$control, points)[[1]]
   }
-  spec$prepared <- store$whole
-  spec
+  store[[key]]
 }
+
+with_whole <- function(spec, plan, points) {
+  replace(spec, "prepared", list(kept_problem(plan, "whole", spec, points)))
+}
+
+# The problem of a fold's held-out rows. Sparse rows are small and slow to pick, so they are kept.
+held_out_problem <- function(fit, data, plan, fold) {
+  held <- plan$folds[[fold]]
+  rows <- function() list(model = fit$model, control = fit$control, data = subset_data(data, held))
+  if (!isS4(data$x)) {
+    return(problem_of(rows()))
+  }
+  list(prepared = kept_problem(plan, paste("held out", fold), rows(), held_out_points))
+}
+
+# So many stand for the points of all rounds, which are not known in the first.
+held_out_points <- 100
 
 # The specification of each of `folds`, with its `prepared` problem. All share what was made of `x`.
 with_folds <- function(spec, plan, folds, points) {
