@@ -6,7 +6,7 @@
 # A stride in `lambda1` and in `lambda2`, in steps of the default grid: each about a factor of 1.7.
 stride <- c(3, 1)
 
-# A point and its six neighbours: a hexagon, or along a single lambda three on either side.
+# A point and its six neighbours: a hexagon, or along a single lambda two on either side.
 neighbourhood <- 7
 
 # A round compares this many rivals, so that they cost no more than the neighbours.
@@ -57,7 +57,7 @@ in_steps <- function(search, steps) {
 # Moves in strides of each lambda, the shortest first. The error has a valley in which both lambdas
 # fall together, so a stride in both counts as one.
 moves <- local({
-  all <- as.matrix(expand.grid(-3:3, -3:3))
+  all <- as.matrix(expand.grid(-2:2, -2:2))
   all[order(rowSums(all^2) - all[, 1] * all[, 2]), ]
 })
 

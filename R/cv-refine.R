@@ -1,22 +1,20 @@
 # With balanced weights, every term that is noise enters within a step or two of the default grid.
-# So a search of an automatic `lambda2` alone ends with a round of points between those steps.
+# So a search of an automatic `lambda2` alone ends with a round of finer points for `lambda.1se`.
 
-# Where they lie, in steps from each choice towards larger penalties.
-finer_steps <- list(lambda.min = c(-2, 2) / 4, lambda.1se = 1:3 / 4)
+# Their distances from it towards the next larger penalty, as shares of a step.
+finer_steps <- 1:3 / 4
 
-refine_choices <- function(search) {
+refine_one_se <- function(search) {
   grid <- search$lambdas$lambda2
-  if (nrow(search$open) > 1 || !search$widens[[2]]) {
-    return()
+  at <- frontier(search)$cell
+  if (nrow(search$open) == 1 && search$widens[[2]] && at > 1 && grid[at] > 0) {
+    values <- grid[at] * (grid[at - 1] / grid[at])^finer_steps
+    compare_cells(search, insert_cells(search, values), chained = TRUE)
   }
-  at <- unlist(Map(`-`, c(best_cell(search), frontier(search)$cell), finer_steps))
-  inside <- at > 1 & ceiling(at) %in% which(search$open & grid > 0)
-  values <- grid[1] * (grid[2] / grid[1])^(at[inside] - 1)
-  compare_cells(search, insert_columns(search, values), chained = TRUE)
 }
 
 # Adds `values` of `lambda2` to a lattice of one row, and gives their cells.
-insert_columns <- function(search, values) {
+insert_cells <- function(search, values) {
   old <- search$lambdas$lambda2
   search$lambdas$lambda2 <- sort(union(old, values), decreasing = TRUE)
   moved <- match(old, search$lambdas$lambda2)

@@ -101,7 +101,7 @@ cv.fusedlasso <- function(x, y, family = c("gaussian", "logistic", "poisson", "c
 }
 
 # `fold_model(training)`, if given, makes each fold's model from the specification in which its
-# held-out rows have no weight.
+# held-out rows have no weight. To `refine` is to look between the grid's steps for `lambda.1se`.
 cross_validate <- function(spec, foldid = NULL, nfolds = 10, type.measure = "deviance",
                            search = "grid", relax = FALSE, keep = FALSE, fold_model = NULL,
                            refine = FALSE) {
@@ -118,7 +118,7 @@ cross_validate <- function(spec, foldid = NULL, nfolds = 10, type.measure = "dev
   on.exit(release_problems(plan))
   on.exit(dismiss(team), add = TRUE)
   search <- run_search(spec, plan, team, adaptive = strategy == "adaptive")
-  if (refine) refine_choices(search)
+  if (refine) refine_one_se(search)
   result <- c(search_result(search), list(foldid = foldid, search = strategy))
   structure(result, class = "fusedlasso_cv")
 }

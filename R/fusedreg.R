@@ -5,9 +5,10 @@
 #' The others, with `offset()` and `strata()`, are as in [stats::lm()] and [survival::coxph()].
 #'
 #' The penalties are chosen by the adaptive search of [cv.fusedlasso()]. `lambda1` acts only on
-#' `sparse` terms; with none, only `lambda2` is tuned. Given one value of each penalty that the
-#' model has, `fusedreg()` fits that point, with no cross-validation and no blend. The loss is a
-#' sum over the rows, as in [fusedlasso()], and [fuse()] gives the weights of the penalty.
+#' `sparse` terms; with none, only `lambda2` is tuned, and with `balance` its default grid is then
+#' made finer above `lambda.1se`. Given one value of each penalty that the model has, `fusedreg()`
+#' fits that point, with no cross-validation and no blend. The loss is a sum over the rows, as in
+#' [fusedlasso()], and [fuse()] gives the weights of the penalty.
 #'
 #' A `.` in the formula stands for the columns of `data` that are not the response, fused, a
 #' `cluster()` or the `foldid`. [fuse()] lists the classes of column that any term may have.

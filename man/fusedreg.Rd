@@ -76,9 +76,10 @@ The others, with \code{offset()} and \code{strata()}, are as in \code{\link[stat
 }
 \details{
 The penalties are chosen by the adaptive search of \code{\link[=cv.fusedlasso]{cv.fusedlasso()}}. \code{lambda1} acts only on
-\code{sparse} terms; with none, only \code{lambda2} is tuned. Given one value of each penalty that the
-model has, \code{fusedreg()} fits that point, with no cross-validation and no blend. The loss is a
-sum over the rows, as in \code{\link[=fusedlasso]{fusedlasso()}}, and \code{\link[=fuse]{fuse()}} gives the weights of the penalty.
+\code{sparse} terms; with none, only \code{lambda2} is tuned, and with \code{balance} its default grid is then
+made finer above \code{lambda.1se}. Given one value of each penalty that the model has, \code{fusedreg()}
+fits that point, with no cross-validation and no blend. The loss is a sum over the rows, as in
+\code{\link[=fusedlasso]{fusedlasso()}}, and \code{\link[=fuse]{fuse()}} gives the weights of the penalty.
 
 A \code{.} in the formula stands for the columns of \code{data} that are not the response, fused, a
 \code{cluster()} or the \code{foldid}. \code{\link[=fuse]{fuse()}} lists the classes of column that any term may have.

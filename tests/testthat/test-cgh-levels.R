@@ -29,6 +29,16 @@ test_that("the steps of an aneuploid genome pass neither for waves nor for drift
   expect_lt(max(abs(result$samples$baseline)), 0.06)
 })
 
+test_that("a long lone change is called, though the chromosomes drift", {
+  withr::local_seed(1)
+  level <- replace(numeric(8800), 1301:1450, 0.33)
+  drift <- rep(0.05 * qnorm(ppoints(22))[c(1:3, 11, 4:10, 12:22)], each = 400)
+  log2 <- replicate(20, rnorm(8800, level + drift, 0.15))
+  calls <- probe_calls(segment_quietly(genome(log2, 400)))
+  expect_gt(mean(calls[rep(level > 0, 20)] == 1), 0.9)
+  expect_lt(mean(calls[rep(level == 0, 20)] != 0), 0.001)
+})
+
 test_that("a densely tiled gene does not outvote the genome", {
   withr::local_seed(1)
   for (tiles in c(400, 4000)) {

@@ -70,6 +70,27 @@ test_that("a script that gives lambda2 gets the released numbers, and update() k
   expect_equal(coef(point), coef(tuned, gamma = 1), tolerance = 1e-6)
 })
 
+test_that("lambda.1se is sought between the grid's steps, at the errors of a plain search", {
+  foldid <- rep_len(1:5, 400)
+  model <- y ~ fuse(shop) + fuse(age) + fuse(z)
+  steps <- function(cv) 19 * log(cv$path$lambda2 / cv$lambdas$lambda2[1]) / log(1e-4)
+  is_finer <- function(cv) abs(steps(cv) - round(steps(cv))) > 1e-6
+  cv <- fusedreg(model, data, foldid = foldid, relax = FALSE)$cv
+  expect_equal(steps(cv)[is_finer(cv)] %% 1, 1:3 / 4)
+  expect_gte(cv$lambda.1se[["lambda2"]], cv$path$lambda2[max(which(is_finer(cv))) + 1])
+  plain <- cv.fusedlasso(cv$fit$data$x, data$y,
+    graph = cv$fit$model$graph, lambda1 = 0, lambda2 = cv$path$lambda2, foldid = foldid
+  )
+  fields <- c("lambda2", "df", "deviance", "cvm", "cvsd")
+  expect_equal(cv$path[fields], plain$path[fields], tolerance = 1e-6, ignore_attr = TRUE)
+  expect_equal(cv$lambda.1se, plain$lambda.1se)
+  expect_equal(cv$fit$path$lambda2[as.integer(rownames(cv$path))], cv$path$lambda2)
+
+  expect_false(any(is_finer(fusedreg(model, data, foldid = foldid, balance = FALSE)$cv)))
+  given <- fusedreg(model, data, foldid = foldid, balance = TRUE, lambda2 = 4^(5:0))
+  expect_true(all(given$cv$path$lambda2 %in% 4^(5:0)))
+})
+
 test_that("a line is straight when fused, and goes on beyond the data", {
   fit <- fusedreg(y ~ fuse(age, degree = 1) + z, data, lambda2 = vast)
   theirs <- lm(y ~ age + z, data)

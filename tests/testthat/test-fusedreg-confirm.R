@@ -107,7 +107,8 @@ test_that("held-out rows play no part in the fit, and are balanced", {
   expect_equal(confint(fit), confint(rest, newdata = data[held, ]))
   expect_output(print(fit), "Held out for confirm")
   withr::local_pdf(NULL)
-  lined <- update(fit, y ~ . + fuse(age, degree = 1), family = "gaussian")
+  withr::local_seed(1)
+  lined <- update(fit, y ~ . + fuse(age, degree = 1), family = "gaussian", lambda2 = 0.1)
   expect_message(plot(lined), "\\{one\\} has no estimate")
 })
 
