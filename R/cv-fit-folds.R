@@ -68,12 +68,11 @@ fold_result <- function(solved, training, points, fold, data, plan) {
 # The points of `fit` once for each of `gammas`. A blend is `absent` if it needs a refit that is.
 stack_blends <- function(fit, data, gammas) {
   refit <- refit_points(fit, data)
-  blend <- function(gamma) {
-    for (field in c("intercept", "value")) {
-      fit$groups[[field]] <- gamma * fit$groups[[field]] + (1 - gamma) * refit$groups[[field]]
-    }
-    fit$path$absent <- gamma < 1 & !refit$path$refitted
-    fit
+  blends <- take_points(fit, rep(seq_len(nrow(fit$path)), length(gammas)))
+  for (field in c("intercept", "value")) {
+    blended <- outer(fit$groups[[field]], gammas) + outer(refit$groups[[field]], 1 - gammas)
+    blends$groups[[field]] <- as.vector(blended)
   }
-  bind_points(lapply(gammas, blend))
+  blends$path$absent <- as.vector(outer(!refit$path$refitted, gammas < 1, `&`))
+  blends
 }

@@ -103,7 +103,7 @@ bind_points <- function(fits) {
     fields <- stats::setNames(nm = names(fit[[part]]))
     lapply(fields, function(field) {
       unlist(lapply(fits, function(one) {
-        values <- one[[part]][[field]]
+        values <- .subset2(one[[part]], field)
         if (is.null(values)) rep(NA, nrow(one$path)) else values
       }))
     })

@@ -53,15 +53,18 @@ noise_fit <- function(seed, family, rows = 1000) {
   vapply(c(min = "lambda.min", `1se` = "lambda.1se"), function(s) {
     sizes <- summary(fit, s)$sizes
     kept <- stats::setNames(100 * (sizes[-(1:3)] > 1), names(noise_terms))
-    c(kept, `real binary` = if (strong) 100 * (sizes[3] > 1) else NA, `step groups` = sizes[2])
-  }, numeric(length(noise_terms) + 2))
+    c(kept,
+      `real binary` = if (strong) 100 * (sizes[3] > 1) else NA,
+      `step groups` = sizes[2], `at most 3` = 100 * (sizes[2] <= 3)
+    )
+  }, numeric(length(noise_terms) + 3))
 }
 
 noise <- function() {
   for (family in families) {
     runs <- simplify2array(lapply(seeds, noise_fit, family))
     cat(sprintf("\n%s: %% of %d fits that keep each term\n", family, count))
-    print(round(t(apply(runs, 1:2, mean, na.rm = TRUE)), 1))
+    print(round(t(apply(runs, 1:2, mean, na.rm = TRUE)), 2))
   }
 }
 
