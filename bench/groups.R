@@ -1,6 +1,6 @@
 # Whether fusedreg()'s groups are worth reporting. docs/fusedreg.md has the results.
 #
-# Usage: Rscript bench/groups.R noise|accuracy|coverage [REPEATS] [FIRST SEED] [design]
+# Usage: Rscript bench/groups.R noise|accuracy|coverage [REPEATS] [FIRST SEED] [design|strong]
 #
 # Needs the packages mgcv, modeldata, ggplot2 and MASS.
 
@@ -33,8 +33,8 @@ noise_terms <- c(
   slopes = "fuse(h, by = z)", matrix = "fuse(m, sparse = FALSE)", line = "fuse(u5, degree = 1)"
 )
 
-# A factor of 20 levels, a step and a binary term are real.
-noise_fit <- function(seed, family, rows = 1000) {
+# A factor of 20 levels, whose effects have the SD `spread`, a step and a binary term are real.
+noise_fit <- function(seed, family, spread, rows = 1000) {
   set.seed(seed)
   draw <- function(levels) sample(levels, rows, TRUE)
   data <- data.frame(
@@ -43,7 +43,7 @@ noise_fit <- function(seed, family, rows = 1000) {
     matrix(stats::runif(5 * rows), rows, dimnames = list(NULL, paste0("u", 1:5)))
   )
   data$m <- matrix(stats::rnorm(10 * rows), rows)
-  eta <- stats::rnorm(20, sd = 0.5)[data$g] + (data$x > 0.4) + 0.35 * data$b - 0.8
+  eta <- stats::rnorm(20, sd = spread)[data$g] + (data$x > 0.4) + 0.35 * data$b - 0.8
   data$y <- respond(eta, family)
   model <- y ~ b + g + I(x > 0.4)
   plain <- if (family == "cox") survival::coxph(model, data) else stats::glm(model, family, data)
@@ -61,8 +61,9 @@ noise_fit <- function(seed, family, rows = 1000) {
 }
 
 noise <- function() {
+  spread <- if ("strong" %in% arguments) 1 else 0.5
   for (family in families) {
-    runs <- simplify2array(lapply(seeds, noise_fit, family))
+    runs <- simplify2array(lapply(seeds, noise_fit, family, spread))
     cat(sprintf("\n%s: %% of %d fits that keep each term\n", family, count))
     print(round(t(apply(runs, 1:2, mean, na.rm = TRUE)), 2))
   }
