@@ -50,9 +50,9 @@ scale_points <- function(points, share) {
 
 # `status` has a place for each of `points`, and `errors` and `eta` for each blend of each.
 fold_result <- function(solved, training, points, fold, data, plan) {
-  fit <- c(solved, training[c("model", "control", "prepared")])
+  fit <- c(solved, training)
   class(fit) <- "fusedlasso_path"
-  blends <- if (length(plan$gammas) > 1) stack_blends(fit, training$data, plan$gammas) else fit
+  blends <- if (length(plan$gammas) > 1) stack_blends(fit, plan$gammas) else fit
   errors <- replace(score_points(blends, data, plan, fold), blends$path$absent, NA)
   test <- if (plan$keep) subset_data(data, plan$folds[[fold]])
   eta <- if (plan$keep) linear_predictor(blends, test$x) + test$offset
@@ -66,8 +66,8 @@ fold_result <- function(solved, training, points, fold, data, plan) {
 }
 
 # The points of `fit` once for each of `gammas`. A blend is `absent` if it needs a refit that is.
-stack_blends <- function(fit, data, gammas) {
-  refit <- refit_points(fit, data)
+stack_blends <- function(fit, gammas) {
+  refit <- refit_points(fit)
   blends <- take_points(fit, rep(seq_len(nrow(fit$path)), length(gammas)))
   for (field in c("intercept", "value")) {
     blended <- outer(fit$groups[[field]], gammas) + outer(refit$groups[[field]], 1 - gammas)

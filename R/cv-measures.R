@@ -24,7 +24,7 @@ score_points <- function(fit, data, plan, fold) {
   } else if (plan$measure == "deviance" && family_of(fit$model)$partial) {
     partial_deviance(fit, data, held) / weight
   } else if (plan$measure == "deviance" && length(held) > max(ncol(data$x), 200)) {
-    held_out_deviance(fit, held_out_problem(fit, data, plan, fold)) / weight
+    held_out_deviance(fit, data, plan, fold) / weight
   } else {
     test <- subset_data(data, held)
     of_predictions(fit, test$x, function(eta) score_predictions(fit, test, eta, plan$measure))
@@ -42,11 +42,18 @@ score_predictions <- function(fit, test, eta, measure) {
   )
 }
 
-# The solver takes this from the columns' cross-products, without predicting each row.
-held_out_deviance <- function(fit, problem) {
-  force(problem)
+# Sums of squares come from the cross-products that the whole and the fold already have.
+held_out_deviance <- function(fit, data, plan, fold) {
   points <- c(fit$groups, list(scale = fit$scale, threads = fit$control$threads))
-  run_solver(function(poll) rust_deviance(problem, points, poll))
+  deviance <- function(problem) {
+    force(problem)
+    run_solver(function(poll) rust_deviance(problem, points, poll))
+  }
+  if (fit$model$family == "gaussian") {
+    pmax(deviance(list(prepared = plan$prepared$whole)) - deviance(problem_of(fit)), 0)
+  } else {
+    deviance(held_out_problem(fit, data, plan, fold))
+  }
 }
 
 # `measure(eta)` for the points of a fit on `x`, a few million predictions at a time.

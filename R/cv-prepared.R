@@ -28,18 +28,22 @@ held_out_problem <- function(fit, data, plan, fold) {
 # So many stand for the points of all rounds, which are not known in the first.
 held_out_points <- 100
 
-# The specification of each of `folds`, with its `prepared` problem. All share what was made of `x`.
+# The `model` and `prepared` problem of each of `folds`. All share what was made of `x`.
 with_folds <- function(spec, plan, folds, points) {
   store <- plan$prepared
   keys <- paste("fold", folds)
-  trainings <- Map(training_spec, list(spec), plan$folds[folds], plan$models[folds])
   new <- !vapply(keys, function(key) rust_is_kept(store[[key]]), NA)
   if (any(new)) {
+    trainings <- Map(training_spec, list(spec), plan$folds[folds[new]], plan$models[folds[new]])
     whole <- with_whole(spec, plan, points)$prepared
-    handles <- prepare_problems(trainings[new], spec$control, points, whole)
+    handles <- prepare_problems(trainings, spec$control, points, whole)
     list2env(stats::setNames(handles, keys[new]), store)
   }
-  Map(function(training, key) c(training, prepared = store[[key]]), trainings, keys)
+  fold <- function(model, key) {
+    if (is.null(model)) model <- spec$model
+    list(model = model, control = spec$control, prepared = store[[key]])
+  }
+  unname(Map(fold, plan$models[folds], keys))
 }
 
 prepare_problems <- function(specs, control, points, whole = NULL) {

@@ -124,15 +124,18 @@ test_that("large folds have, in every round, the errors of fits without them", {
   rows$y <- rpois(1200, rows$t * exp(as.integer(rows$g) %% 2 / 2 + (rows$x > 0.5)))
   foldid <- rep_len(1:3, 1200)
   model <- y ~ fuse(g) + fuse(x, bins = 8) + offset(log(t))
-  cv <- fusedreg(model, rows, poisson(), foldid = foldid, relax = FALSE)$cv
-  x <- as.matrix(cv$fit$data$x)
-  deviances <- sapply(1:3, function(fold) {
-    out <- foldid == fold
-    fit <- fusedlasso(x[!out, ], rows$y[!out], cv$fit$model$graph,
-      family = "poisson", offset = log(rows$t[!out]), lambda1 = 0, lambda2 = cv$path$lambda2 * 2 / 3
-    )
-    means <- rows$t[out] * exp(as.matrix(cbind(1, x[out, ]) %*% coef(fit)))
-    apply(means, 2, function(mean) sum(poisson()$dev.resids(rows$y[out], mean, 1)))
-  })
-  expect_equal(cv$path$cvm, unname(rowSums(deviances)) / 1200, tolerance = 1e-7)
+  for (family in list(poisson(), gaussian())) {
+    cv <- fusedreg(model, rows, family, foldid = foldid, relax = FALSE)$cv
+    x <- as.matrix(cv$fit$data$x)
+    deviances <- sapply(1:3, function(fold) {
+      out <- foldid == fold
+      fit <- fusedlasso(x[!out, ], rows$y[!out], cv$fit$model$graph,
+        family = family$family, offset = log(rows$t[!out]), lambda1 = 0,
+        lambda2 = cv$path$lambda2 * 2 / 3
+      )
+      eta <- log(rows$t[out]) + as.matrix(cbind(1, x[out, ]) %*% coef(fit))
+      apply(family$linkinv(eta), 2, function(mean) sum(family$dev.resids(rows$y[out], mean, 1)))
+    })
+    expect_equal(cv$path$cvm, unname(rowSums(deviances)) / 1200, tolerance = 1e-7)
+  }
 })

@@ -153,7 +153,8 @@ impl<'a> Fitter<'a> {
     /// A start from a distant point could bring forces so large that they swamp the data's.
     fn starting_values(&self, context: &Context, start: Option<Vec<f64>>) -> Vec<f64> {
         let zero = vec![0.0; self.problem.design.nodes()];
-        let objective = |beta: &[f64]| context.iterate(beta.to_vec()).objective(context);
+        let objective =
+            |beta: &[f64]| self.problem.deviance(beta) / 2.0 + context.penalty.value(beta);
         let start = start.filter(|start| objective(start) < objective(&zero));
         start.unwrap_or(zero)
     }
