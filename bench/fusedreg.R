@@ -123,7 +123,7 @@ timing <- function(problem, name) {
 
 # Recurrence in a trial of chemotherapy for colon cancer.
 draw_picture <- function() {
-  set.seed(1)
+  set.seed(2)
   trial <- survival::colon[survival::colon$etype == 1, ]
   trial$sex <- factor(trial$sex, labels = c("female", "male"))
   fit <- fusedreg(Surv(time, status) ~ fuse(rx) + fuse(nodes) + fuse(sex), trial, "cox")
