@@ -19,11 +19,10 @@ check_measure <- function(value, model) {
 score_points <- function(fit, data, plan, fold) {
   held <- plan$folds[[fold]]
   weight <- plan$weights[[fold]]
+  many <- length(held) > max(ncol(data$x), 200)
   if (weight == 0) {
     rep(NaN, nrow(fit$path))
-  } else if (plan$measure == "deviance" && family_of(fit$model)$partial) {
-    partial_deviance(fit, data, held) / weight
-  } else if (plan$measure == "deviance" && length(held) > max(ncol(data$x), 200)) {
+  } else if (plan$measure == "deviance" && (many || family_of(fit$model)$partial)) {
     held_out_deviance(fit, data, plan, fold) / weight
   } else {
     test <- subset_data(data, held)
@@ -42,18 +41,18 @@ score_predictions <- function(fit, test, eta, measure) {
   )
 }
 
-# Sums of squares come from the cross-products that the whole and the fold already have.
+# A partial likelihood needs the risk sets of all rows, so it is the whole's loss less the fold's.
+# So is a sum of squares, where both have it from their cross-products.
 held_out_deviance <- function(fit, data, plan, fold) {
   points <- c(fit$groups, list(scale = fit$scale, threads = fit$control$threads))
-  deviance <- function(problem) {
-    force(problem)
-    run_solver(function(poll) rust_deviance(problem, points, poll))
+  on_rows_of <- function(problem) run_solver(function(poll) rust_deviance(problem, points, poll))
+  if (!family_of(fit$model)$partial && !rust_has_cross_products(fit$prepared)) {
+    held <- held_out_problem(fit, data, plan, fold)
+    return(on_rows_of(held)$deviance)
   }
-  if (fit$model$family == "gaussian") {
-    pmax(deviance(list(prepared = plan$prepared$whole)) - deviance(problem_of(fit)), 0)
-  } else {
-    deviance(held_out_problem(fit, data, plan, fold))
-  }
+  whole <- on_rows_of(list(prepared = plan$prepared$whole))
+  training <- on_rows_of(problem_of(fit))
+  pmax(whole$deviance - training$deviance + 2 * (whole$saturated - training$saturated), 0)
 }
 
 # `measure(eta)` for the points of a fit on `x`, a few million predictions at a time.
@@ -66,14 +65,6 @@ of_predictions <- function(fit, x, measure) {
   unlist(use.names = FALSE, lapply(split(points, points %/% size), function(batch) {
     measure(linear_predictor(take_points(fit, batch), x))
   }))
-}
-
-# Twice the loss on all rows, less that on the training rows.
-partial_deviance <- function(fit, data, held) {
-  training <- data
-  training$weights[held] <- 0
-  loss <- function(rows, eta) evaluate("loss", fit$model, rows, eta, fit$control$threads)
-  of_predictions(fit, data$x, function(eta) 2 * (loss(data, eta) - loss(training, eta)))
 }
 
 mean_error <- function(family, measure, test, eta) {

@@ -4,6 +4,7 @@ rust_certify <- function(problem, points, poll) .Call(wrap__rust_certify, proble
 rust_deviance <- function(problem, points, poll) .Call(wrap__rust_deviance, problem, points, poll)
 rust_evaluate <- function(response, task, poll) .Call(wrap__rust_evaluate, response, task, poll)
 rust_fit <- function(batch, poll) .Call(wrap__rust_fit, batch, poll)
+rust_has_cross_products <- function(handle) .Call(wrap__rust_has_cross_products, handle)
 rust_is_kept <- function(handle) .Call(wrap__rust_is_kept, handle)
 rust_keep <- function(task, poll) .Call(wrap__rust_keep, task, poll)
 rust_lambda_max <- function(problem, wanted, poll) .Call(wrap__rust_lambda_max, problem, wanted, poll)

@@ -40,18 +40,21 @@ fn rust_evaluate(response: Robj, task: Robj, poll: Robj) -> List {
     })
 }
 
-/// The deviance of each point on other rows.
+/// The `deviance` of each point on other rows, and the `saturated` loss of those.
 #[extendr]
 fn rust_deviance(problem: Robj, points: Robj, poll: Robj) -> List {
     reply(|| {
         let (problem, task) = (Fields::new(&problem)?, Fields::new(&points)?);
         let (source, points) = (Source::read(&problem)?, read_points(&task)?);
         let scales = task.reals("scale")?;
-        reals_to_r(employ(&task, &poll, |workers| {
-            source
-                .prepare(points.len(), workers)?
-                .deviances(&points, scales, workers)
-        })?)
+        let (deviances, saturated) = employ(&task, &poll, |workers| {
+            let prepared = source.prepare(points.len(), workers)?;
+            Ok((
+                prepared.deviances(&points, scales, workers)?,
+                prepared.saturated(),
+            ))
+        })?;
+        Ok(list!(deviance = reals_to_r(deviances)?, saturated = saturated).into())
     })
 }
 

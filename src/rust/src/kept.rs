@@ -84,6 +84,11 @@ fn rust_is_kept(handle: Robj) -> bool {
     kept(&handle).is_ok()
 }
 
+#[extendr]
+fn rust_has_cross_products(handle: Robj) -> bool {
+    kept(&handle).is_ok_and(|kept| kept.prepared.has_cross_products())
+}
+
 /// Frees the memory now. R does not know how large it is, and would be in no hurry.
 #[extendr]
 fn rust_release(handle: Robj) {
@@ -96,5 +101,6 @@ extendr_module! {
     mod kept;
     fn rust_keep;
     fn rust_is_kept;
+    fn rust_has_cross_products;
     fn rust_release;
 }

@@ -58,6 +58,16 @@ impl Prepared<'_> {
         deviances.map(Array1::from)
     }
 
+    /// The loss of a perfect fit, from which deviances are measured.
+    pub fn saturated(&self) -> f64 {
+        self.0.loss.saturated()
+    }
+
+    /// Whether it has the cross-products of a Gaussian model, so that a deviance reads no rows.
+    pub fn has_cross_products(&self) -> bool {
+        self.0.cross_products().is_some()
+    }
+
     /// For each point, the optimum with no penalty and one coefficient for each of its groups.
     /// `None` where that is not finite, or there are more groups than rows.
     pub fn refit(&self, points: &[Grouped], workers: Workers) -> Result<Vec<Option<Refit>>> {

@@ -99,7 +99,7 @@ pub trait Hessian {
     fn is_diagonal(&self) -> bool;
 
     /// A few vectors `a`, if there are such, for which the bound less `Σ a a'` is only a little above
-    /// the Hessian.
+    /// the Hessian, and is flat in just the same directions.
     fn outline(&self) -> Option<Outline<'_>> {
         self.is_diagonal().then(|| Box::new(empty()) as Outline)
     }

@@ -8,6 +8,7 @@ use super::{Hessian, Outline, MIN_CURVATURE};
 
 /// A period ends before the risk that has entered or left comes to this share of its first total.
 /// Its risk sets are then so alike that pooling them overstates the curvature by a few per cent.
+/// They also share some rows, so what is constant in each of them is constant in all.
 const MAX_TURNOVER: f64 = 0.5;
 
 /// The risk sets at one linear predictor.

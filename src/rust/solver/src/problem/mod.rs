@@ -130,15 +130,20 @@ impl<'a> Problem<'a> {
         memory::ensure(workers * (400 * (self.design.nodes() + self.design.rows()) + 32 * arcs))
     }
 
+    /// The expansion in the nodes, if that is the loss itself.
+    pub fn cross_products(&self) -> Option<&Nodewise> {
+        match &self.shortcut {
+            Shortcut::Tall(nodewise) if self.loss.is_quadratic() => Some(nodewise),
+            _ => None,
+        }
+    }
+
     /// Twice the loss above that of a perfect fit, given the value of every node.
     pub fn deviance(&self, beta: &[f64]) -> f64 {
-        let expanded = match &self.shortcut {
-            Shortcut::Tall(nodewise) if self.loss.is_quadratic() => {
-                let reach = nodewise.at_zero.reach(beta);
-                Some(nodewise.at_zero.excess(beta)).filter(|&it| nodewise.vouches_for(it, reach))
-            }
-            _ => None,
-        };
+        let expanded = self.cross_products().and_then(|nodewise| {
+            let reach = nodewise.at_zero.reach(beta);
+            Some(nodewise.at_zero.excess(beta)).filter(|&it| nodewise.vouches_for(it, reach))
+        });
         let on_rows = || self.loss.excess(&self.design.predict(beta));
         2.0 * expanded.unwrap_or_else(on_rows).max(0.0)
     }

@@ -41,7 +41,7 @@ impl Work {
         let [n, p, stored] = [design.rows(), design.nodes(), design.stored()].map(|it| it as f64);
         Self {
             correction: 2.0 * stored + 4.0 * n + if diagonal { 0.0 } else { 30.0 * n },
-            hessian: match short_outline(hessian, longest_outline(design)) {
+            hessian: match short_outline(design, hessian) {
                 Some(outline) => design.gram_work() + outline.len() as f64 * (stored + 10.0 * n),
                 None => p * (stored + 10.0 * n),
             },
@@ -63,20 +63,15 @@ impl Nodewise {
     }
 }
 
-/// The longest outline that is much cheaper than a product with each node's column.
-fn longest_outline(design: &Design) -> usize {
-    design.nodes() / 2
-}
-
-fn short_outline(hessian: &dyn Hessian, most: usize) -> Option<Outline<'_>> {
-    hessian.outline().filter(|outline| outline.len() <= most)
+/// An outline that is much cheaper than a product with each node's column.
+fn short_outline<'h>(design: &Design, hessian: &'h dyn Hessian) -> Option<Outline<'h>> {
+    (hessian.outline()).filter(|outline| outline.len() <= design.nodes() / 2)
 }
 
 impl Problem<'_> {
     /// The Hessian of the loss in the nodes, or for Cox a matrix that is a little above it.
     pub fn node_hessian(&self, eta: &[f64], monitor: &Monitor) -> Result<NodeHessian> {
-        let hessian = self.loss.hessian(eta);
-        let gram = self.gram(hessian.as_ref(), longest_outline(&self.design), monitor)?;
+        let gram = self.gram(self.loss.hessian(eta).as_ref(), monitor)?;
         let damping = if self.loss.is_quadratic() {
             0.0
         } else {
@@ -85,10 +80,10 @@ impl Problem<'_> {
         Ok(NodeHessian::new(gram, damping))
     }
 
-    /// `X' H X`, from the outline of `H` if that has at `most` so many vectors. With none it is exact.
-    fn gram(&self, hessian: &dyn Hessian, most: usize, monitor: &Monitor) -> Result<Array2<f64>> {
+    /// `X' H X`, from the outline of `H` if that is short.
+    fn gram(&self, hessian: &dyn Hessian, monitor: &Monitor) -> Result<Array2<f64>> {
         let nodes: Vec<_> = (0..self.design.nodes()).collect();
-        let Some(outline) = short_outline(hessian, most) else {
+        let Some(outline) = short_outline(&self.design, hessian) else {
             let apply = |vector: &[f64], product: &mut [f64]| hessian.apply(vector, product);
             return self.design.gram(&nodes, apply, monitor);
         };
@@ -111,7 +106,7 @@ impl Problem<'_> {
         nodewise.metric.get(|| {
             let mut metric = nodewise.at_zero.clone();
             if !self.loss.is_quadratic() {
-                let gram = self.gram(self.loss.metric().as_ref(), 0, monitor)?;
+                let gram = self.gram(self.loss.metric().as_ref(), monitor)?;
                 metric.hessian = NodeHessian::new(gram, 0.0);
             }
             Ok(Arc::new(metric))
