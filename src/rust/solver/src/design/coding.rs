@@ -12,7 +12,7 @@ use ndarray::Array2;
 use super::cells::Division;
 use super::gram::shared;
 use super::Design;
-use crate::linalg::SUMMED_TOGETHER;
+use crate::linalg::{add_lanes, vectorized, Lanes, LANES, SUMMED_TOGETHER};
 use crate::work::Monitor;
 use crate::Result;
 
@@ -122,12 +122,14 @@ impl Design<'_> {
             if own.is_empty() {
                 continue;
             }
-            let mut products = vec![0.0; block.nodes.len()];
-            for row in shared(others, nodes).1 {
-                let sums = block.weighted_sums(self.column(nodes[row]), weights);
-                block.table.all_dots(&sums, &mut products, monitor)?;
+            for rows in shared(others, nodes).1.chunks(LANES) {
+                let columns = rows.iter().map(|&row| self.column(nodes[row]));
+                let sums = block.weighted_sums(columns, weights);
+                let products = block.table.panel_dots(&sums, monitor)?;
                 for (&index, &column) in own.iter().zip(&places) {
-                    (gram[[row, column]], gram[[column, row]]) = (products[index], products[index]);
+                    for (&row, product) in rows.iter().zip(products[index]) {
+                        (gram[[row, column]], gram[[column, row]]) = (product, product);
+                    }
                 }
             }
         }
@@ -179,16 +181,33 @@ impl Block {
         (self.table).predict(&Vec::from_iter(self.nodes.iter().map(|&node| beta[node])))
     }
 
-    /// The sum of `weights` times a `column` over each cell.
+    /// The sum over each cell of `weights` times each of a few `columns`, one to a lane.
     fn weighted_sums(
         &self,
-        column: impl Iterator<Item = (usize, f64)>,
+        columns: impl Iterator<Item = impl Iterator<Item = (usize, f64)>>,
         weights: &[f64],
-    ) -> Vec<f64> {
-        let (mut sums, cell) = (vec![0.0; self.table.rows()], &self.cell[..weights.len()]);
-        for (row, x) in column {
-            sums[usize::from(cell[row])] += weights[row] * x;
+    ) -> Vec<Lanes> {
+        let mut sums = vec![[0.0; LANES]; self.table.rows()];
+        let cell = &self.cell[..weights.len()];
+        for (lane, column) in (0..LANES).zip(columns) {
+            for (row, x) in column {
+                sums[usize::from(cell[row])][lane] += weights[row] * x;
+            }
         }
+        sums
+    }
+
+    /// The sum of each lane of a `panel` over each cell.
+    pub fn panel_sums(&self, panel: &[Lanes]) -> Vec<Lanes> {
+        let mut sums = vec![[0.0; LANES]; self.table.rows()];
+        vectorized(
+            #[inline(always)]
+            || {
+                for (&cell, &lanes) in self.cell.iter().zip(panel) {
+                    add_lanes(&mut sums[usize::from(cell)], lanes);
+                }
+            },
+        );
         sums
     }
 

@@ -1,8 +1,8 @@
 //! The summed column of a fused set.
 
 use crate::linalg::{
-    add_centred, add_columns, add_weighted, dot, panel_dots, Affine, Lanes, LANES, SUMMED_TOGETHER,
-    TILE,
+    add_centred, add_columns, add_weighted, dot, panel_dots, sparse_panel_dot, Affine, Lanes,
+    LANES, SUMMED_TOGETHER, TILE,
 };
 use crate::{memory, Result};
 
@@ -108,7 +108,7 @@ impl Column {
                 Self::Dense(values) => dense.push((index, &values[..])),
                 Self::Sparse(entries) => {
                     for (products, panel) in products.iter_mut().zip(panels) {
-                        products[index] = sparse_panel_dot(entries, panel);
+                        products[index] = sparse_panel_dot(entries.iter().copied(), panel);
                     }
                 }
             }
@@ -123,18 +123,4 @@ impl Column {
         }
         products
     }
-}
-
-fn sparse_panel_dot(entries: &[(usize, f64)], panel: &[Lanes]) -> Lanes {
-    let mut totals = [0.0; LANES];
-    for block in entries.chunks(SUMMED_TOGETHER) {
-        let mut sums = [0.0; LANES];
-        for &(row, x) in block {
-            for (sum, entry) in sums.iter_mut().zip(panel[row]) {
-                *sum += x * entry;
-            }
-        }
-        totals = std::array::from_fn(|lane| totals[lane] + sums[lane]);
-    }
-    totals
 }

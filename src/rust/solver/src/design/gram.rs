@@ -1,11 +1,11 @@
 //! The Hessian of a loss in the nodes: `X' H X`.
 
 use ndarray::linalg::general_mat_mul;
-use ndarray::{s, Array2};
+use ndarray::{aview2, s, Array2};
 
 use super::matrix::{Entries, SPARSE_SHARE};
 use super::{Design, Shape};
-use crate::linalg::{vectorized, LANES, SUMMED_TOGETHER};
+use crate::linalg::{sparse_panel_dot, vectorized, Lanes, LANES, SUMMED_TOGETHER};
 use crate::work::Monitor;
 use crate::{memory, Result};
 
@@ -157,42 +157,48 @@ impl Design<'_> {
         );
     }
 
-    /// `X' H X` over some `nodes` of any design, given `apply(vector, product)` for `H`.
+    /// `X' H X` for any design, given `apply(vector, product)` for `H`.
     pub fn gram(
         &self,
-        nodes: &[usize],
         apply: impl Fn(&[f64], &mut [f64]),
         monitor: &Monitor,
     ) -> Result<Array2<f64>> {
-        let mut gram = memory::zeros(nodes.len(), nodes.len())?;
+        let mut gram = memory::zeros(self.nodes(), self.nodes())?;
         let mut column = memory::filled(0.0, self.rows())?;
-        // Several products wait together, so that each column is fetched once for them all.
-        let mut products = memory::filled(0.0, LANES.min(nodes.len()) * self.rows())?;
-        for (index, band) in nodes.chunks(LANES).enumerate() {
-            for (&node, product) in band.iter().zip(products.chunks_mut(self.rows())) {
-                monitor.check()?;
+        let mut product = column.clone();
+        let mut panel = memory::filled([0.0; LANES], self.rows())?;
+        for first in (0..self.nodes()).step_by(LANES) {
+            let band = first..self.nodes().min(first + LANES);
+            for node in band.clone() {
                 column.fill(0.0);
                 self.add_to(&mut column, 1.0, node);
-                apply(&column, product);
+                apply(&column, &mut product);
+                (panel.iter_mut().zip(&product)).for_each(|(lanes, &x)| lanes[node - first] = x);
             }
-            let first = index * LANES;
-            if !self.blocks.is_empty() {
-                let mut all = vec![0.0; self.nodes()];
-                for (earlier, product) in (first..nodes.len()).zip(products.chunks(self.rows())) {
-                    self.all_dots(product, &mut all, monitor)?;
-                    (earlier..nodes.len())
-                        .for_each(|later| gram[[later, earlier]] = all[nodes[later]]);
-                }
-                continue;
-            }
-            for (later, &node) in nodes.iter().enumerate().skip(first) {
-                monitor.check()?;
-                for (earlier, product) in (first..=later).zip(products.chunks(self.rows())) {
-                    gram[[later, earlier]] = self.dot(node, product);
-                }
-            }
+            let dots = self.panel_dots(&panel, monitor)?;
+            let dots = aview2(&dots).slice_move(s![.., ..band.len()]);
+            gram.slice_mut(s![.., band]).assign(&dots);
         }
         Ok(mirrored(gram))
+    }
+
+    /// The product of every node's column with each lane of a `panel`.
+    pub fn panel_dots(&self, panel: &[Lanes], monitor: &Monitor) -> Result<Vec<Lanes>> {
+        let mut products = vec![[0.0; LANES]; self.nodes()];
+        for block in &self.blocks {
+            let dots = (block.table).panel_dots(&block.panel_sums(panel), monitor)?;
+            (block.nodes.iter().zip(dots)).for_each(|(&node, dots)| products[node] = dots);
+        }
+        vectorized(
+            #[inline(always)]
+            || {
+                for &node in &self.loose {
+                    monitor.check()?;
+                    products[node] = sparse_panel_dot(self.column(node), panel);
+                }
+                Ok(products)
+            },
+        )
     }
 }
 

@@ -3,6 +3,7 @@
 //! One pass over a matrix then serves all the lanes, so arithmetic rather than memory sets the pace.
 
 use super::simd::{kernel, vectorized};
+use super::SUMMED_TOGETHER;
 
 pub const LANES: usize = 8;
 
@@ -11,6 +12,25 @@ pub const TILE: usize = 6;
 
 /// One row of a panel.
 pub type Lanes = [f64; LANES];
+
+#[inline(always)]
+pub fn add_lanes(sums: &mut Lanes, terms: Lanes) {
+    *sums = std::array::from_fn(|lane| sums[lane] + terms[lane]);
+}
+
+/// The dot product with each lane of the column that has these `entries`.
+#[inline(always)]
+pub fn sparse_panel_dot(entries: impl Iterator<Item = (usize, f64)>, panel: &[Lanes]) -> Lanes {
+    let (mut totals, mut sums) = ([0.0; LANES], [0.0; LANES]);
+    for (count, (row, x)) in (1..).zip(entries) {
+        add_lanes(&mut sums, panel[row].map(|entry| x * entry));
+        if count % SUMMED_TOGETHER == 0 {
+            add_lanes(&mut totals, std::mem::take(&mut sums));
+        }
+    }
+    add_lanes(&mut totals, sums);
+    totals
+}
 
 kernel! {
     /// The dot product of each column with each lane.

@@ -8,7 +8,7 @@
 use std::borrow::Cow;
 
 use super::risk_sets::RiskSets;
-use super::survival::{Cohort, Event, Stay, Survival, Ties};
+use super::survival::{Cohort, Stay, Survival, Term, Ties};
 use super::{Hessian, Loss, RECESSION_STEP};
 use crate::Result;
 
@@ -25,15 +25,17 @@ impl<'a> Cox<'a> {
         offset: impl Into<Cow<'a, [f64]>>,
     ) -> Result<Self> {
         let cohort = Cohort::new(data, ties, weights.into(), offset.into())?;
-        let saturated = cohort.events.iter().map(least_loss).sum();
+        let events = cohort.terms.chunk_by(|a, b| a.event == b.event);
+        let saturated = events.map(least_loss).sum();
         Ok(Self { cohort, saturated })
     }
 }
 
 /// In a perfect fit, those who die at a time hold all the risk, in proportion to their weights.
-fn least_loss(event: &Event) -> f64 {
-    let loss = |(weight, gone): (f64, f64)| weight * (event.weight * (1.0 - gone)).ln();
-    event.terms().map(loss).sum()
+fn least_loss(event: &[Term]) -> f64 {
+    let total: f64 = event.iter().map(|term| term.weight).sum();
+    let loss = |term: &Term| term.weight * (total * (1.0 - term.gone)).ln();
+    event.iter().map(loss).sum()
 }
 
 impl Loss for Cox<'_> {
@@ -69,12 +71,8 @@ impl Loss for Cox<'_> {
     }
 
     fn force_scale(&self) -> f64 {
-        self.cohort
-            .events
-            .iter()
-            .map(|event| event.weight)
-            .sum::<f64>()
-            .sqrt()
+        let weights = self.cohort.terms.iter().map(|term| term.weight);
+        weights.sum::<f64>().sqrt()
     }
 
     fn open_end(&self, row: usize) -> f64 {

@@ -3,13 +3,12 @@
 //! A sweep over the events keeps the sum of risks by adding the rows that enter and subtracting
 //! those that leave. That fails if a risk overflows, or if nearly all the risk leaves. So the
 //! events are divided into *epochs*: each measures risks from its own `shift` and starts its sums
-//! afresh. Ordinary data have one epoch a stratum.
+//! afresh. Ordinary right-censored data have one epoch a stratum.
 
-use std::ops::Range;
 use std::sync::Arc;
 
-use super::survival::{Cohort, Stay};
-use crate::linalg::{exp, greater, max_abs, vectorized};
+use super::survival::{Cohort, Epoch, Stay};
+use crate::linalg::{exp, max_abs, vectorized};
 
 /// Log risks within this distance of zero need no shift.
 const ORDINARY_LOG_RISK: f64 = 30.0;
@@ -27,12 +26,6 @@ pub struct Pair {
     pub dying: f64,
 }
 
-pub struct Epoch {
-    pub events: Range<usize>,
-    spells: Range<usize>,
-    pub shift: f64,
-}
-
 /// The risks at one linear predictor.
 pub struct Epochs {
     pub epochs: Vec<Epoch>,
@@ -42,19 +35,13 @@ pub struct Epochs {
 }
 
 impl Epochs {
-    /// The epochs, and the sums of the risks at each event.
-    pub fn with_totals(cohort: &Cohort, eta: &[f64]) -> (Self, Vec<Pair>) {
-        let add_totals = |epochs: Self| {
-            let totals = epochs.gather(|_| 1.0);
-            (epochs, totals)
-        };
-        (Self::by_strata(cohort, eta).map(add_totals))
-            .filter(|(epochs, totals)| epochs.are_accurate(totals))
-            .unwrap_or_else(|| add_totals(Self::by_sweep(cohort, eta)))
+    pub fn new(cohort: &Cohort, eta: &[f64]) -> Self {
+        Self::by_strata(cohort, eta).unwrap_or_else(|| Self::by_sweep(cohort, eta))
     }
 
-    /// One epoch a stratum, if the risks are ordinary. They can then be taken all at once.
+    /// If no row leaves and the risks are ordinary, they can be taken all at once.
     fn by_strata(cohort: &Cohort, eta: &[f64]) -> Option<Self> {
+        let epochs = cohort.strata.clone()?;
         let rows = || (eta.iter().zip(&cohort.offset[..])).zip(&cohort.weights[..]);
         let mut risks = vec![0.0; eta.len()];
         let reach = vectorized(
@@ -66,25 +53,10 @@ impl Epochs {
                 max_abs(rows().map(|((eta, offset), &w)| if w > 0.0 { eta + offset } else { 0.0 }))
             },
         );
-        let epoch = |(events, spells): &(Range<usize>, Range<usize>)| Epoch {
-            events: events.clone(),
-            spells: spells.clone(),
-            shift: 0.0,
-        };
         (reach < ORDINARY_LOG_RISK).then(|| Self {
-            epochs: cohort.strata.iter().map(epoch).collect(),
+            epochs,
             spells: cohort.stays.clone(),
             risks: cohort.stays.iter().map(|stay| risks[stay.row]).collect(),
-        })
-    }
-
-    fn are_accurate(&self, totals: &[Pair]) -> bool {
-        self.epochs.iter().all(|epoch| {
-            let mut peak = 0.0;
-            totals[epoch.events.clone()].iter().all(|total| {
-                peak = greater(peak, total.at_risk);
-                total.at_risk > MIN_SHARE * peak
-            })
         })
     }
 
@@ -93,12 +65,12 @@ impl Epochs {
             cohort,
             eta,
             waiting: &cohort.stays,
-            leaving: vec![0.0; cohort.events.len() + 1],
+            leaving: vec![0.0; cohort.events + 1],
             spells: Vec::with_capacity(cohort.stays.len()),
             risks: Vec::with_capacity(cohort.stays.len()),
         };
         let (mut epochs, mut present, mut first) = (Vec::new(), Vec::new(), 0);
-        while first < cohort.events.len() {
+        while first < cohort.events {
             present.extend_from_slice(take_entering(&mut sweep.waiting, first));
             let epoch = sweep.grow_epoch(&present);
             present = sweep.carry_over(&epoch);
@@ -120,33 +92,67 @@ impl Epochs {
 
     /// The sums of `risk * value(row)` at each event.
     pub fn gather(&self, value: impl Fn(usize) -> f64) -> Vec<Pair> {
-        let mut sums = vec![Pair::default(); self.epochs.last().map_or(0, |last| last.events.end)];
+        let events = self.epochs.last().map_or(0, |last| last.events.end);
+        let (mut sums, mut leaving) = (vec![Pair::default(); events], vec![0.0; events]);
         for epoch in &self.epochs {
+            let mut total = 0.0;
+            // Some spell begins at every event, since someone dies then.
             for (stay, risk) in self.spells(epoch) {
                 let term = risk * value(stay.row);
-                sums[stay.first].at_risk += term;
-                sums[stay.first].dying += f64::from(stay.dies) * term;
+                total += term - std::mem::take(&mut leaving[stay.first]);
+                sums[stay.first].at_risk = total;
+                if stay.dies {
+                    sums[stay.first].dying += term;
+                }
                 if stay.end < epoch.events.end {
-                    sums[stay.end].at_risk -= term;
+                    leaving[stay.end] += term;
                 }
             }
-            accumulate(sums[epoch.events.clone()].iter_mut());
         }
         sums
     }
 
-    /// The transpose of [`Self::gather`]: adds to each row its risk times its events' `rates`.
-    pub fn spread(&self, mut rates: Vec<Pair>, rows: &mut [f64]) {
+    /// Sums the `rates` of those at risk, from each event to the end of its epoch.
+    pub fn cumulate(&self, mut rates: Vec<Pair>) -> Cumulative {
         for epoch in &self.epochs {
-            accumulate(rates[epoch.events.clone()].iter_mut().rev());
-            for (stay, risk) in self.spells(epoch) {
-                let mut rate = rates[stay.first].at_risk;
-                if stay.end < epoch.events.end {
-                    rate -= rates[stay.end].at_risk;
-                }
-                rows[stay.row] += risk * (rate + f64::from(stay.dies) * rates[stay.first].dying);
+            let mut sum = 0.0;
+            for rate in rates[epoch.events.clone()].iter_mut().rev() {
+                sum += rate.at_risk;
+                rate.at_risk = sum;
             }
         }
+        Cumulative(rates)
+    }
+
+    /// The transpose of [`Self::gather`]: adds to each row its risk times its events' `rates`.
+    pub fn spread(&self, rates: &Cumulative, rows: &mut [f64]) {
+        for epoch in &self.epochs {
+            for (stay, risk) in self.spells(epoch) {
+                let [first, end] = rates.at_ends(epoch, stay);
+                rows[stay.row] += risk * (first - end);
+            }
+        }
+    }
+}
+
+/// Rates summed over the events, as in a cumulative hazard.
+pub struct Cumulative(Vec<Pair>);
+
+impl Cumulative {
+    pub fn at(&self, epoch: &Epoch, event: usize) -> f64 {
+        match event < epoch.events.end {
+            true => self.0[event].at_risk,
+            false => 0.0,
+        }
+    }
+
+    /// The sums at both ends of a spell. Their difference is what the spell meets.
+    pub fn at_ends(&self, epoch: &Epoch, stay: &Stay) -> [f64; 2] {
+        let Pair { at_risk, dying } = self.0[stay.first];
+        [
+            at_risk + f64::from(stay.dies) * dying,
+            self.at(epoch, stay.end),
+        ]
     }
 }
 
@@ -185,7 +191,7 @@ impl Sweep<'_> {
             total -= self.leaving[event];
             entering = take_entering(&mut rest, event);
             let accurate = total > MIN_SHARE * peak && top(entering) < shift + MAX_LOG_RISK;
-            if event == cohort.events.len() || !accurate {
+            if event == cohort.events || !accurate {
                 return Epoch {
                     events: first..event,
                     spells: first_spell..self.spells.len(),
@@ -222,13 +228,4 @@ fn take_entering<'a>(waiting: &mut &'a [Stay], event: usize) -> &'a [Stay] {
     let (entering, rest) = waiting.split_at(count);
     *waiting = rest;
     entering
-}
-
-/// Replaces each `at_risk` by the running sum.
-fn accumulate<'a>(pairs: impl Iterator<Item = &'a mut Pair>) {
-    let mut sum = 0.0;
-    for pair in pairs {
-        sum += pair.at_risk;
-        pair.at_risk = sum;
-    }
 }

@@ -6,6 +6,7 @@ mod expansion;
 mod gaussian;
 mod logistic;
 mod negative_binomial;
+mod periods;
 mod pointwise;
 mod poisson;
 mod risk_sets;
@@ -25,6 +26,7 @@ pub use tweedie::Tweedie;
 use std::iter::empty;
 
 use crate::design::Cells;
+use crate::linalg::Lanes;
 
 /// A smooth convex loss.
 pub trait Loss: Send + Sync {
@@ -105,7 +107,8 @@ pub trait Hessian {
     }
 }
 
-pub type Outline<'a> = Box<dyn ExactSizeIterator<Item = Vec<f64>> + 'a>;
+/// The vectors are the lanes of panels.
+pub type Outline<'a> = Box<dyn ExactSizeIterator<Item = Vec<Lanes>> + 'a>;
 
 /// The least curvature of a row, per unit weight. Where the true one underflows, this keeps the
 /// Newton step finite, and the line search then shortens it.

@@ -1,95 +1,75 @@
 //! The Cox loss and its derivatives, from sums over the risk sets.
 
-use std::ops::Range;
+use std::sync::Arc;
 
-use super::epochs::{Epochs, Pair};
-use super::survival::{Cohort, Event};
-use super::{Hessian, Outline, MIN_CURVATURE};
-
-/// A period ends before the risk that has entered or left comes to this share of its first total.
-/// Its risk sets are then so alike that pooling them overstates the curvature by a few per cent.
-/// They also share some rows, so what is constant in each of them is constant in all.
-const MAX_TURNOVER: f64 = 0.5;
+use super::epochs::{Cumulative, Epochs, Pair};
+use super::survival::{Cohort, Term};
+use super::{periods, Hessian, Outline, MIN_CURVATURE};
+use crate::linalg::{ln, vectorized, LANES};
 
 /// The risk sets at one linear predictor.
 pub struct RiskSets {
     risks: Epochs,
     /// `S` and `D` at each event.
     totals: Vec<Pair>,
-    /// The derivatives of each event's loss by `S` and `D`.
-    hazards: Vec<Pair>,
-    /// `Σ_j (W/d) f_j^k / (S − f_j D)²` at each event, for `k` = 0, 1 and 2.
-    moments: Vec<[f64; 3]>,
+    terms: Arc<Vec<Term>>,
+    hazards: Cumulative,
     /// The number of deaths that each row is expected to have.
     expected: Vec<f64>,
 }
 
+impl Term {
+    /// `S − f D`, given the sums `S` and `D` of anything at each event.
+    fn remaining(&self, sums: &[Pair]) -> f64 {
+        sums[self.event].at_risk - self.gone * sums[self.event].dying
+    }
+}
+
+/// The transpose of [`Term::remaining`]: adds up a `rate` for each term.
+fn event_rates(terms: &[Term], events: usize, rate: impl Fn(&Term) -> f64) -> Vec<Pair> {
+    let mut rates = vec![Pair::default(); events];
+    for term in terms {
+        let rate = rate(term);
+        rates[term.event].at_risk += rate;
+        rates[term.event].dying -= term.gone * rate;
+    }
+    rates
+}
+
 impl RiskSets {
     pub fn new(cohort: &Cohort, eta: &[f64]) -> Self {
-        let (risks, totals) = Epochs::with_totals(cohort, eta);
-        let events = cohort.events.iter().zip(&totals);
-        let (hazards, moments): (Vec<_>, _) = events.map(derivatives).unzip();
+        let risks = Epochs::new(cohort, eta);
+        let totals = risks.gather(|_| 1.0);
+        let hazard = |term: &Term| term.weight / term.remaining(&totals);
+        let hazards = risks.cumulate(event_rates(&cohort.terms, cohort.events, hazard));
         let mut expected: Vec<_> = cohort.weights.iter().map(|w| w * MIN_CURVATURE).collect();
-        risks.spread(hazards.clone(), &mut expected);
+        risks.spread(&hazards, &mut expected);
         Self {
             risks,
             totals,
+            terms: cohort.terms.clone(),
             hazards,
-            moments,
             expected,
         }
     }
 
     pub fn loss(cohort: &Cohort, eta: &[f64]) -> f64 {
-        let (risks, totals) = Epochs::with_totals(cohort, eta);
-        let (mut loss, mut deaths) = (0.0, cohort.deaths.iter().peekable());
+        let risks = Epochs::new(cohort, eta);
+        let totals = risks.gather(|_| 1.0);
+        let mut logs = Vec::from_iter(cohort.terms.iter().map(|term| term.remaining(&totals)));
+        vectorized(
+            #[inline(always)]
+            || logs.iter_mut().for_each(|total| *total = ln(*total)),
+        );
+        let terms = cohort.terms.iter().zip(logs);
+        let mut loss = terms.map(|(term, log)| term.weight * log).sum();
+        let mut deaths = cohort.deaths.iter().peekable();
         for epoch in &risks.epochs {
-            for event in epoch.events.clone() {
-                let Pair { at_risk, dying } = totals[event];
-                for (weight, gone) in cohort.events[event].terms() {
-                    loss += weight * (at_risk - gone * dying).ln();
-                }
-            }
             while let Some(stay) = deaths.next_if(|stay| stay.first < epoch.events.end) {
                 loss -= cohort.weights[stay.row] * (cohort.log_risk(eta, stay.row) - epoch.shift);
             }
         }
         loss
-    }
-
-    /// Stretches of events, each within an epoch, in which the risk set changes little.
-    fn periods(&self) -> Vec<Range<usize>> {
-        let mut turnover = vec![0.0; self.totals.len() + 1];
-        for epoch in &self.risks.epochs {
-            for (stay, risk) in self.risks.spells(epoch) {
-                turnover[stay.first] += risk;
-                turnover[stay.end] += risk;
-            }
-            turnover[epoch.events.start] = f64::INFINITY;
-        }
-        let (mut periods, mut allowed) = (Vec::<Range<usize>>::new(), 0.0);
-        for (event, total) in self.totals.iter().enumerate() {
-            allowed -= turnover[event];
-            match periods.last_mut() {
-                Some(period) if allowed >= 0.0 => period.end += 1,
-                _ => {
-                    periods.push(event..event + 1);
-                    allowed = MAX_TURNOVER * total.at_risk;
-                }
-            }
-        }
-        periods
-    }
-
-    /// The deaths that each row is expected to have in a `period`, over the root of their sum.
-    fn expected_in(&self, period: Range<usize>) -> Vec<f64> {
-        let mut rates = vec![Pair::default(); self.hazards.len()];
-        rates[period.clone()].copy_from_slice(&self.hazards[period]);
-        let mut expected = vec![0.0; self.expected.len()];
-        self.risks.spread(rates, &mut expected);
-        let scale = expected.iter().sum::<f64>().sqrt().recip();
-        expected.iter_mut().for_each(|deaths| *deaths *= scale);
-        expected
     }
 }
 
@@ -98,14 +78,13 @@ impl Hessian for RiskSets {
         for ((product, expected), entry) in product.iter_mut().zip(&self.expected).zip(vector) {
             *product = expected * entry;
         }
-        let mut rates = self.risks.gather(|row| vector[row]);
-        for (rate, [m0, m1, m2]) in rates.iter_mut().zip(&self.moments) {
-            *rate = Pair {
-                at_risk: m1 * rate.dying - m0 * rate.at_risk,
-                dying: m1 * rate.at_risk - m2 * rate.dying,
-            };
-        }
-        self.risks.spread(rates, product);
+        let sums = self.risks.gather(|row| vector[row]);
+        let rate = |term: &Term| {
+            let inverse = term.remaining(&self.totals).recip();
+            -term.weight * inverse * inverse * term.remaining(&sums)
+        };
+        let rates = event_rates(&self.terms, sums.len(), rate);
+        self.risks.spread(&self.risks.cumulate(rates), product);
     }
 
     fn bound(&self) -> &[f64] {
@@ -116,23 +95,12 @@ impl Hessian for RiskSets {
         false
     }
 
-    /// That of a Poisson model with a free rate in each period.
     fn outline(&self) -> Option<Outline<'_>> {
-        let periods = self.periods().into_iter();
-        Some(Box::new(periods.map(|period| self.expected_in(period))))
+        let periods = periods::divide(&self.risks, &self.totals);
+        let panels = (0..periods.len()).step_by(LANES).map(move |first| {
+            let own = &periods[first..periods.len().min(first + LANES)];
+            periods::expected(own, &self.risks, &self.hazards, self.expected.len())
+        });
+        Some(Box::new(panels))
     }
-}
-
-/// The hazards and the moments of an event.
-fn derivatives((event, total): (&Event, &Pair)) -> (Pair, [f64; 3]) {
-    let (mut hazard, mut moments) = (Pair::default(), [0.0; 3]);
-    for (weight, gone) in event.terms() {
-        let inverse = 1.0 / (total.at_risk - gone * total.dying);
-        hazard.at_risk += weight * inverse;
-        hazard.dying -= weight * inverse * gone;
-        for (moment, power) in moments.iter_mut().zip([1.0, gone, gone * gone]) {
-            *moment += weight * inverse * inverse * power;
-        }
-    }
-    (hazard, moments)
 }

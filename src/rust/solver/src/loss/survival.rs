@@ -60,20 +60,20 @@ pub struct Stay {
     pub dies: bool,
 }
 
-/// An event time.
-pub struct Event {
-    /// The total weight of those who die.
+/// A term `weight × log(S − gone × D)` of the loss. An event has one for each death under Efron, and
+/// one in all under Breslow.
+pub struct Term {
+    pub event: usize,
     pub weight: f64,
-    /// The number of terms in the likelihood: of deaths under Efron, and one under Breslow.
-    terms: usize,
+    pub gone: f64,
 }
 
-impl Event {
-    /// The weight of each term, and its `f_j`.
-    pub fn terms(&self) -> impl Iterator<Item = (f64, f64)> + '_ {
-        let step = 1.0 / self.terms as f64;
-        (0..self.terms).map(move |j| (self.weight * step, j as f64 * step))
-    }
+/// Some events, the spells that lie within them, and the log risk from which those are measured.
+#[derive(Clone)]
+pub struct Epoch {
+    pub events: Range<usize>,
+    pub spells: Range<usize>,
+    pub shift: f64,
 }
 
 /// The rows that count, in the order of their events.
@@ -81,14 +81,15 @@ pub struct Cohort<'a> {
     pub weights: Cow<'a, [f64]>,
     pub status: &'a [f64],
     pub offset: Cow<'a, [f64]>,
-    /// By stratum, then from the latest to the earliest.
-    pub events: Vec<Event>,
+    /// The number of event times. They go by stratum, then from the latest to the earliest.
+    pub events: usize,
+    pub terms: Arc<Vec<Term>>,
     /// In the order in which they begin.
     pub stays: Arc<Vec<Stay>>,
     /// Those of them that end in a death.
     pub deaths: Vec<Stay>,
-    /// The events and the stays of each stratum.
-    pub strata: Vec<(Range<usize>, Range<usize>)>,
+    /// An epoch for each stratum, if every stay lasts to the end of its own.
+    pub strata: Option<Vec<Epoch>>,
 }
 
 impl<'a> Cohort<'a> {
@@ -135,8 +136,9 @@ impl<'a> Cohort<'a> {
         stays.sort_by_key(|stay| stay.first);
         let deaths = Vec::from_iter(stays.iter().copied().filter(|stay| stay.dies));
         Ok(Self {
-            events: tally_events(times.len(), &deaths, &weights, ties),
-            strata: stratum_ranges(&times, &stays),
+            events: times.len(),
+            terms: Arc::new(terms(&deaths, &weights, ties)),
+            strata: whole_strata(&times, &stays),
             weights,
             status,
             offset,
@@ -154,7 +156,7 @@ impl<'a> Cohort<'a> {
     pub fn top_at_risk(&self, value: impl Fn(usize) -> f64) -> Vec<f64> {
         let mut stays: Vec<_> = self.stays.iter().collect();
         stays.sort_by(|a, b| value(b.row).total_cmp(&value(a.row)));
-        let mut top = vec![0.0; self.events.len()];
+        let mut top = vec![0.0; self.events];
         let mut unclaimed: std::collections::BTreeSet<_> = (0..top.len()).collect();
         for stay in stays {
             while let Some(&event) = unclaimed.range(stay.first..stay.end).next() {
@@ -166,30 +168,34 @@ impl<'a> Cohort<'a> {
     }
 }
 
-fn stratum_ranges(times: &[(i32, f64)], stays: &[Stay]) -> Vec<(Range<usize>, Range<usize>)> {
+fn whole_strata(times: &[(i32, f64)], stays: &[Stay]) -> Option<Vec<Epoch>> {
     let begun = |event: usize| stays.partition_point(|stay| stay.first < event);
-    let ranges = times.chunk_by(|a, b| a.0 == b.0).scan(0, |end, own| {
-        let start = std::mem::replace(end, *end + own.len());
-        Some((start..*end, begun(start)..begun(*end)))
-    });
-    ranges.collect()
+    let mut end = 0;
+    let epoch = |own: &[(i32, f64)]| {
+        let events = end..end + own.len();
+        end = events.end;
+        let spells = begun(events.start)..begun(end);
+        let all_stay = stays[spells.clone()].iter().all(|stay| stay.end == end);
+        all_stay.then_some(Epoch {
+            events,
+            spells,
+            shift: 0.0,
+        })
+    };
+    times.chunk_by(|a, b| a.0 == b.0).map(epoch).collect()
 }
 
-fn tally_events(count: usize, deaths: &[Stay], weights: &[f64], ties: Ties) -> Vec<Event> {
-    let mut events: Vec<_> = (0..count)
-        .map(|_| Event {
-            weight: 0.0,
-            terms: 0,
+fn terms(deaths: &[Stay], weights: &[f64], ties: Ties) -> Vec<Term> {
+    let of_event = |tied: &[Stay]| {
+        let count = if ties == Ties::Efron { tied.len() } else { 1 };
+        let total: f64 = tied.iter().map(|stay| weights[stay.row]).sum();
+        let event = tied[0].first;
+        (0..count).map(move |j| Term {
+            event,
+            weight: total / count as f64,
+            gone: j as f64 / count as f64,
         })
-        .collect();
-    for stay in deaths {
-        let event = &mut events[stay.first];
-        event.weight += weights[stay.row];
-        event.terms = if ties == Ties::Efron {
-            event.terms + 1
-        } else {
-            1
-        };
-    }
-    events
+    };
+    let events = deaths.chunk_by(|a, b| a.first == b.first);
+    events.flat_map(of_event).collect()
 }

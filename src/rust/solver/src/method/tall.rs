@@ -12,11 +12,15 @@ use super::{Context, Iterate, Outcome, Settings};
 use crate::linalg::{add_centred, max_abs};
 use crate::loss::{Expansion, NodeHessian};
 use crate::penalty::Inspector;
-use crate::problem::Nodewise;
+use crate::problem::{Nodewise, DAMPING};
 use crate::Result;
 
 /// Below this relative change in the forces, a step shows more rounding error than curvature.
-const LEAST_LESSON: f64 = 1e-9;
+const LEAST_CHANGE: f64 = 1e-9;
+
+/// A lesson's rounding error must stay below the damping. Otherwise the next long step would send
+/// the point far along a direction in which the loss is flat.
+const LEAST_LESSON: f64 = f64::EPSILON / DAMPING;
 
 /// Corrections that a point would need even with a new Hessian.
 const DUE_CORRECTIONS: usize = 3;
@@ -142,7 +146,7 @@ impl<'a> Tall<'a> {
         let [change, miss] = [&lesson.change, &lesson.missed].map(|it| relative(context, it));
         // A loose tolerance is only a stage on the way to a tight one.
         let aim = AIM * (context.settings.tolerance).min(Settings::default().tolerance);
-        if change < LEAST_LESSON || miss < aim {
+        if change < LEAST_CHANGE || miss < aim {
             return true;
         }
         let work = &self.nodewise.work;
@@ -155,7 +159,7 @@ impl<'a> Tall<'a> {
         {
             return false;
         }
-        if factor < work.correction {
+        if factor < work.correction && change > LEAST_LESSON {
             if earlier == 0 {
                 // A long step shows the mean of the Hessians at its two ends.
                 add_centred(&mut lesson.change, 1.0, &lesson.missed, 0.0);

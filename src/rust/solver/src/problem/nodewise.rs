@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use ndarray::Array2;
+use ndarray::linalg::general_mat_mul;
+use ndarray::{aview2, Array2};
 
 use super::Problem;
 use crate::design::Design;
-use crate::linalg::add_centred;
+use crate::linalg::LANES;
 use crate::loss::{Expansion, Hessian, NodeHessian, Outline};
 use crate::work::{Memo, Monitor};
 use crate::{memory, Result};
@@ -42,7 +43,9 @@ impl Work {
         Self {
             correction: 2.0 * stored + 4.0 * n + if diagonal { 0.0 } else { 30.0 * n },
             hessian: match short_outline(design, hessian) {
-                Some(outline) => design.gram_work() + outline.len() as f64 * (stored + 10.0 * n),
+                Some(outline) => {
+                    design.gram_work() + outline.len() as f64 * (2.0 * stored + 20.0 * n)
+                }
                 None => p * (stored + 10.0 * n),
             },
             nodes: p,
@@ -65,7 +68,7 @@ impl Nodewise {
 
 /// An outline that is much cheaper than a product with each node's column.
 fn short_outline<'h>(design: &Design, hessian: &'h dyn Hessian) -> Option<Outline<'h>> {
-    (hessian.outline()).filter(|outline| outline.len() <= design.nodes() / 2)
+    (hessian.outline()).filter(|outline| outline.len() <= design.nodes() / LANES)
 }
 
 impl Problem<'_> {
@@ -82,20 +85,15 @@ impl Problem<'_> {
 
     /// `X' H X`, from the outline of `H` if that is short.
     fn gram(&self, hessian: &dyn Hessian, monitor: &Monitor) -> Result<Array2<f64>> {
-        let nodes: Vec<_> = (0..self.design.nodes()).collect();
-        let Some(outline) = short_outline(&self.design, hessian) else {
-            let apply = |vector: &[f64], product: &mut [f64]| hessian.apply(vector, product);
-            return self.design.gram(&nodes, apply, monitor);
+        let design = &self.design;
+        let Some(outline) = short_outline(design, hessian) else {
+            return design.gram(|vector, product| hessian.apply(vector, product), monitor);
         };
-        let mut gram = self
-            .design
-            .weighted_gram(&nodes, hessian.bound(), monitor)?;
-        let mut sums = vec![0.0; nodes.len()];
-        for vector in outline {
-            self.design.all_dots(&vector, &mut sums, monitor)?;
-            for (mut row, sum) in gram.outer_iter_mut().zip(&sums) {
-                add_centred(row.as_slice_mut().unwrap_or_default(), -sum, &sums, 0.0);
-            }
+        let nodes = Vec::from_iter(0..design.nodes());
+        let mut gram = design.weighted_gram(&nodes, hessian.bound(), monitor)?;
+        for panel in outline {
+            let dots = design.panel_dots(&panel, monitor)?;
+            general_mat_mul(-1.0, &aview2(&dots), &aview2(&dots).t(), 1.0, &mut gram);
         }
         Ok(gram)
     }

@@ -1,6 +1,6 @@
 //! Gradients and Hessians against finite differences, and losses against their definitions.
 
-use crate::linalg::{dot, max_abs};
+use crate::linalg::{dot, max_abs, sparse_panel_dot};
 use crate::loss::{Loss, Ties};
 use fastrand::Rng;
 
@@ -69,10 +69,9 @@ fn an_outline_is_above_the_hessian_and_near_it() {
         let exact = dot(&product, &direction);
         let squares = Vec::from_iter(direction.iter().map(|entry| entry * entry));
         let bound = dot(hessian.bound(), &squares);
-        let taken = hessian
-            .outline()
-            .unwrap()
-            .map(|a| dot(&a, &direction).powi(2));
+        let panels = hessian.outline().unwrap();
+        let dots = panels.flat_map(|a| sparse_panel_dot(direction.iter().copied().enumerate(), &a));
+        let taken = dots.map(|dot| dot * dot);
         let outlined = bound - taken.sum::<f64>();
         assert!(outlined >= exact - 1e-10 * bound, "{:?}", case.family);
         if matches!(case.family, Family::Cox(_)) && exact > 1e-6 * bound {
