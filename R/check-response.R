@@ -31,8 +31,9 @@ positive_response <- function(y, rows) {
 check_informative <- function(model, data) {
   used <- data$weights > 0
   if (!any(used)) fail("All `weights` are zero. At least one row must have weight.")
-  informative <- list(y = data$y[used], status = data$status[used], levels = data$levels)
-  complaint <- family_of(model)$vacuous(informative)
+  complaint <- family_of(model)$vacuous(
+    list(y = data$y[used], status = data$status[used], levels = data$levels)
+  )
   if (!is.null(complaint)) fail("%s", complaint)
   data
 }

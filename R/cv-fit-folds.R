@@ -15,14 +15,14 @@ plan_folds <- function(spec, folds, measure, relax, keep, fold_model) {
   list(
     folds = folds, models = Map(model_without, folds, names(folds)),
     weights = vapply(folds, function(rows) sum(spec$data$weights[rows]), numeric(1)),
-    measure = measure, gammas = if (relax) relaxed_gammas else 1, keep = keep, prepared = new.env()
+    measure = measure, gammas = if (relax) relaxed_gammas else 1, keep = keep,
+    sparse = isS4(spec$data$x), prepared = new.env()
   )
 }
 
 # A fold's rows are held out by giving them no weight, so that `x` is never copied.
-training_spec <- function(spec, held, model = NULL) {
+training_spec <- function(spec, held) {
   spec$data$weights[held] <- 0
-  if (!is.null(model)) spec$model <- model
   spec
 }
 
@@ -53,8 +53,8 @@ fold_result <- function(solved, training, points, fold, data, plan) {
   fit <- c(solved, training)
   class(fit) <- "fusedlasso_path"
   blends <- if (length(plan$gammas) > 1) stack_blends(fit, plan$gammas) else fit
-  errors <- replace(score_points(blends, data, plan, fold), blends$path$absent, NA)
-  test <- if (plan$keep) subset_data(data, plan$folds[[fold]])
+  delayedAssign("test", subset_data(data, plan$folds[[fold]]))
+  errors <- replace(score_points(blends, test, plan, fold), blends$path$absent, NA)
   eta <- if (plan$keep) linear_predictor(blends, test$x) + test$offset
   solved_as <- match(point_keys(points), point_keys(fit$path))
   stacked_as <- outer(solved_as, nrow(fit$path) * (seq_along(plan$gammas) - 1), `+`)

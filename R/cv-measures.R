@@ -15,17 +15,16 @@ check_measure <- function(value, model) {
   check_choice(value, "type.measure", family_of(model)$measures)
 }
 
-# The error of each point of a fit on the rows of `data` that a `fold` of the plan holds out.
-score_points <- function(fit, data, plan, fold) {
-  held <- plan$folds[[fold]]
+# The error of each point of a fit on the `test` rows, which a `fold` of the plan holds out. They are
+# slow to pick, and are not asked for where the solver has them already.
+score_points <- function(fit, test, plan, fold) {
   weight <- plan$weights[[fold]]
-  many <- length(held) > max(ncol(data$x), 200)
+  many <- length(plan$folds[[fold]]) > max(fit$model$columns, 200)
   if (weight == 0) {
     rep(NaN, nrow(fit$path))
   } else if (plan$measure == "deviance" && (many || family_of(fit$model)$partial)) {
-    held_out_deviance(fit, data, plan, fold) / weight
+    held_out_deviance(fit, test, plan, fold) / weight
   } else {
-    test <- subset_data(data, held)
     of_predictions(fit, test$x, function(eta) score_predictions(fit, test, eta, plan$measure))
   }
 }
@@ -43,11 +42,11 @@ score_predictions <- function(fit, test, eta, measure) {
 
 # A partial likelihood needs the risk sets of all rows, so it is the whole's loss less the fold's.
 # So is a sum of squares, where both have it from their cross-products.
-held_out_deviance <- function(fit, data, plan, fold) {
+held_out_deviance <- function(fit, test, plan, fold) {
   points <- c(fit$groups, list(scale = fit$scale, threads = fit$control$threads))
   on_rows_of <- function(problem) run_solver(function(poll) rust_deviance(problem, points, poll))
   if (!family_of(fit$model)$partial && !rust_has_cross_products(fit$prepared)) {
-    held <- held_out_problem(fit, data, plan, fold)
+    held <- held_out_problem(fit, test, plan, fold)
     return(on_rows_of(held)$deviance)
   }
   whole <- on_rows_of(list(prepared = plan$prepared$whole))

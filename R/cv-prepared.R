@@ -15,11 +15,10 @@ with_whole <- function(spec, plan, points) {
   replace(spec, "prepared", list(kept_problem(plan, "whole", spec, points)))
 }
 
-# The problem of a fold's held-out rows. Sparse rows are small and slow to pick, so they are kept.
-held_out_problem <- function(fit, data, plan, fold) {
-  held <- plan$folds[[fold]]
-  rows <- function() list(model = fit$model, control = fit$control, data = subset_data(data, held))
-  if (!isS4(data$x)) {
+# The problem of a fold's `test` rows. Sparse rows are small and slow to pick, so they are kept.
+held_out_problem <- function(fit, test, plan, fold) {
+  rows <- function() list(model = fit$model, control = fit$control, data = test)
+  if (!plan$sparse) {
     return(problem_of(rows()))
   }
   list(prepared = kept_problem(plan, paste("held out", fold), rows(), held_out_points))
@@ -32,18 +31,17 @@ held_out_points <- 100
 with_folds <- function(spec, plan, folds, points) {
   store <- plan$prepared
   keys <- paste("fold", folds)
+  specs <- lapply(unname(plan$models[folds]), function(model) {
+    if (is.null(model)) spec else replace(spec, "model", list(model))
+  })
   new <- !vapply(keys, function(key) rust_is_kept(store[[key]]), NA)
   if (any(new)) {
-    trainings <- Map(training_spec, list(spec), plan$folds[folds[new]], plan$models[folds[new]])
+    trainings <- Map(training_spec, specs[new], plan$folds[folds[new]])
     whole <- with_whole(spec, plan, points)$prepared
     handles <- prepare_problems(trainings, spec$control, points, whole)
     list2env(stats::setNames(handles, keys[new]), store)
   }
-  fold <- function(model, key) {
-    if (is.null(model)) model <- spec$model
-    list(model = model, control = spec$control, prepared = store[[key]])
-  }
-  unname(Map(fold, plan$models[folds], keys))
+  Map(function(spec, key) c(spec[c("model", "control")], prepared = store[[key]]), specs, keys)
 }
 
 prepare_problems <- function(specs, control, points, whole = NULL) {

@@ -4,12 +4,19 @@
 # Their distances from it towards the next larger penalty, as shares of a step.
 finer_steps <- 1:3 / 4
 
+# Only those with fewer groups could take its place, so only they go to the folds.
 refine_one_se <- function(search) {
+  if (nrow(search$open) > 1 || !search$widens[[2]]) {
+    return()
+  }
   grid <- search$lambdas$lambda2
   at <- frontier(search)$cell
-  if (nrow(search$open) == 1 && search$widens[[2]] && at > 1 && grid[at] > 0) {
-    values <- grid[at] * (grid[at - 1] / grid[at])^finer_steps
-    compare_cells(search, insert_cells(search, values), chained = TRUE)
+  if (at > 1 && grid[at] > 0) {
+    cells <- insert_cells(search, grid[at] * (grid[at - 1] / grid[at])^finer_steps)
+    fit_cells(search, cells, chained = TRUE)
+    cells <- intersect(cells, search$cells)
+    groups <- count_groups(search, c(match(grid[at], search$lambdas$lambda2), cells))
+    compare_cells(search, cells[groups[-1] < groups[1]], chained = TRUE)
   }
 }
 

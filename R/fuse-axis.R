@@ -136,6 +136,9 @@ locate_on_axis <- function(axis, values) {
 }
 
 locate_level <- function(axis, values) {
+  if (is.factor(values)) {
+    return(match(levels(values), axis$labels)[values])
+  }
   distinct <- unique(values)
   nodes <- match(level_text(distinct), axis$labels)
   # factor() names the level of a number as as.character() does.

@@ -71,7 +71,7 @@ test_that("a script that gives lambda2 gets the released numbers, and update() k
 })
 
 test_that("lambda.1se is sought between the grid's steps, at the errors of a plain search", {
-  foldid <- rep_len(1:5, 400)
+  foldid <- rep_len(1:7, 400)
   model <- y ~ fuse(shop) + fuse(age) + fuse(z)
   steps <- function(cv) 19 * log(cv$path$lambda2 / cv$lambdas$lambda2[1]) / log(1e-4)
   is_finer <- function(cv) abs(steps(cv) - round(steps(cv))) > 1e-6
@@ -85,6 +85,13 @@ test_that("lambda.1se is sought between the grid's steps, at the errors of a pla
   expect_equal(cv$path[fields], plain$path[fields], tolerance = 1e-6, ignore_attr = TRUE)
   expect_equal(cv$lambda.1se, plain$lambda.1se)
   expect_equal(cv$fit$path$lambda2[as.integer(rownames(cv$path))], cv$path$lambda2)
+
+  # With these folds no finer point has fewer groups, so none could have been chosen.
+  spared <- fusedreg(model, data, foldid = rep_len(1:5, 400), relax = FALSE)$cv
+  expect_false(any(is_finer(spared)))
+  finer <- is_finer(replace(spared, "path", spared$fit["path"]))
+  ranks <- model_rank(spared$fit)
+  expect_equal(ranks[finer], rep(ranks[max(which(finer)) + 1], 3))
 
   expect_false(any(is_finer(fusedreg(model, data, foldid = foldid, balance = FALSE)$cv)))
   given <- fusedreg(model, data, foldid = foldid, balance = TRUE, lambda2 = 4^(5:0))

@@ -60,7 +60,7 @@ impl Prepared<'_> {
 
     /// The loss of a perfect fit, from which deviances are measured.
     pub fn saturated(&self) -> f64 {
-        self.0.loss.saturated()
+        self.0.saturated
     }
 
     /// Whether it has the cross-products of a Gaussian model, so that a deviance reads no rows.

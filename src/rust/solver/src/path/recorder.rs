@@ -7,14 +7,12 @@ use crate::Result;
 
 /// Turns iterates into points.
 pub struct Recorder {
-    saturated: f64,
     finder: GroupFinder,
 }
 
 impl Recorder {
     pub fn new(problem: &Problem) -> Result<Self> {
         Ok(Self {
-            saturated: problem.loss.saturated(),
             finder: GroupFinder::new(problem.design.nodes())?,
         })
     }
@@ -39,8 +37,8 @@ impl Recorder {
             groups: groups.count as usize,
             runs: groups.runs,
             deviance: 2.0 * excess.max(0.0),
-            loss: excess + self.saturated,
-            objective: excess + self.saturated + penalty.value(solver.beta()),
+            loss: excess + problem.saturated,
+            objective: excess + problem.saturated + penalty.value(solver.beta()),
             kkt: outcome.kkt,
             status: if outcome.converged {
                 Status::Converged

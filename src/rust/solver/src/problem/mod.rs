@@ -35,6 +35,8 @@ pub struct Problem<'a> {
     /// Whether there is no optimum, by whether each lambda is positive.
     pub unbounded: [[Memo<bool>; 2]; 2],
     pub null_deviance: Memo<f64>,
+    /// The loss of a perfect fit.
+    pub saturated: f64,
     /// The number of the user's rows that have weight.
     pub observations: usize,
     border: OnceLock<Vec<usize>>,
@@ -82,6 +84,7 @@ impl<'a> Problem<'a> {
             approach: Approach::General,
             unbounded: Default::default(),
             null_deviance: Memo::default(),
+            saturated: loss.saturated(),
             shortcut: Shortcut::None,
             border: OnceLock::new(),
             component_scale: graphs.all.component_sums(&force_scale),
