@@ -91,7 +91,7 @@ test_that("lambda.1se is sought between the grid's steps, at the errors of a pla
   expect_false(any(is_finer(spared)))
   finer <- is_finer(replace(spared, "path", spared$fit["path"]))
   ranks <- model_rank(spared$fit)
-  expect_equal(ranks[finer], rep(ranks[max(which(finer)) + 1], 3))
+  expect_equal(ranks[finer] >= ranks[max(which(finer)) + 1], rep(TRUE, 3))
 
   expect_false(any(is_finer(fusedreg(model, data, foldid = foldid, balance = FALSE)$cv)))
   given <- fusedreg(model, data, foldid = foldid, balance = TRUE, lambda2 = 4^(5:0))

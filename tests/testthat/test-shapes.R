@@ -53,6 +53,16 @@ test_that("many rows of aliased dummies converge, and agree with glm()", {
   }
 })
 
+test_that("a tall Cox fit does not drift far along the constant of a term, which nothing sees", {
+  skip_if_not_installed("survival")
+  people <- subset(survival::flchain, futime > 0)
+  model <- survival::Surv(futime, death) ~ fuse(age) + fuse(kappa) + fuse(lambda) + fuse(sex)
+  fit <- fusedreg(model, people, "cox", foldid = rep_len(1:3, nrow(people)))
+  values <- as.matrix(coef(fit$cv$fit))
+  nearest_to_zero <- function(term) apply(abs(values[term$columns, ]), 2, min)
+  expect_lt(max(sapply(fit$layout$terms, nearest_to_zero)), 1)
+})
+
 test_that("thousands of regions with covariates are exact", {
   set.seed(1)
   graph <- grid_graph(c(70, 70))
