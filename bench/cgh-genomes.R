@@ -94,10 +94,24 @@ clustered_positions <- function(chromosome) {
   ))
 }
 
+# Stretches of 2% to 60% of a chromosome, laid anywhere on it until a `share` of the genome is
+# covered, with 1, 3 or 4 copies in the 60% to 100% of cells that are tumour.
+altered_stretches <- function(chromosome, share) {
+  change <- numeric(length(chromosome))
+  while (mean(change != 0) < share) {
+    rows <- which(chromosome == sample(chromosome, 1))
+    width <- ceiling(length(rows) * exp(runif(1, log(0.02), log(0.6))))
+    stretch <- rows[sample(length(rows) - width, 1) + seq_len(width)]
+    change[stretch] <- sample(c(-0.5, 0.5, 1), 1, prob = c(4, 3, 1))
+  }
+  log2(1 + runif(1, 0.6, 1) * change)
+}
+
 layouts <- list(
   arms = list(size = 5000, broad = altered_arms, positions = seq_along),
   pieces = list(size = 8000, broad = altered_pieces, positions = uneven_positions),
-  subclones = list(size = 6000, broad = altered_subclones, positions = clustered_positions)
+  subclones = list(size = 6000, broad = altered_subclones, positions = clustered_positions),
+  stretches = list(size = 10000, broad = altered_stretches, positions = uneven_positions)
 )
 
 # To the broad `level` of each probe, adds eight focal events of 4 to 20 probes at 1.2 or more.

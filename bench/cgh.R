@@ -85,9 +85,7 @@ callers <- list(
 power <- function(count = 25, seed = 7300) {
   kinds <- genome_noises()[c("normal", "heavy", "wavy", "rippled", "drifting")]
   cases <- expand.grid(Altered = c(10, 40, 70), Noise = names(kinds), stringsAsFactors = FALSE)
-  for (name in names(layouts)) {
-    cat("Percent of probes, in", count, "genomes with altered", name, "\n\n")
-    layout <- layouts[[name]]
+  score_layout <- function(layout) {
     chromosome <- genome_layout(layout$size)
     scores <- Map(function(noise, percent) {
       set.seed(seed + percent)
@@ -100,7 +98,13 @@ power <- function(count = 25, seed = 7300) {
         call_scores(caller(log2, chromosome, position), truth("level"), truth("kind"))
       }))
     }, cases$Noise, cases$Altered, USE.NAMES = FALSE)
-    print_table(data.frame(cases[2:1], round(do.call(rbind, scores), 2), check.names = FALSE))
+    do.call(rbind, scores)
+  }
+  scores <- lapply(layouts, score_layout)
+  scores$`layouts, averaged` <- Reduce(`+`, scores) / length(scores)
+  for (name in names(scores)) {
+    cat("Percent of probes, in", count, "genomes with altered", name, "\n\n")
+    print_table(data.frame(cases[2:1], round(scores[[name]], 2), check.names = FALSE))
   }
 }
 

@@ -19,6 +19,19 @@ test_that("an amplicon and a homozygous deletion stand out from heavy tails and 
   expect_equal(segment_state(c(2, -2, NA), c("neutral", "loss", NA)), c("neutral", "deep loss", NA))
 })
 
+test_that("a lone change with sharp ends is told from the slow waves around it", {
+  withr::local_seed(1)
+  at <- 1:6000
+  inside <- at %in% 2651:2690
+  waves <- 0.1 * sin(at / 30) + 0.1 * sin(at / 90)
+  log2 <- replicate(40, rnorm(6000, sd = 0.25)) + waves + 0.55 * inside
+  segments <- segment_cgh(as_cgh(log2, rep(1:20, each = 300), at))$segments
+  called <- segments[segments$call != "neutral", ]
+  is_true <- called$start <= 2670 & called$end >= 2670
+  expect_gte(sum(is_true), 30)
+  expect_lte(sum(!is_true), 2)
+})
+
 test_that("shallow changes do not hide deeper ones", {
   withr::local_seed(1)
   level <- c(rep(c(-0.1, 0.1), 8), 0, 0, -0.4, -0.4, 0.4, -0.4)

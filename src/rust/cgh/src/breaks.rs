@@ -11,7 +11,7 @@ use crate::noise::Noise;
 use crate::profile::{Profile, Segment};
 use crate::track::Track;
 use crate::waviness::{self, Proposal};
-use crate::{arms, spread, subset};
+use crate::{arms, prune, spread, subset};
 use fusedpath_solver::signal::{solve_chain, Weights};
 use fusedpath_solver::work::{map_parallel, Monitor};
 use fusedpath_solver::{memory, Result};
@@ -51,8 +51,14 @@ pub fn find(
         let (track, settled) = (proposal.track, proposal.settle(noise, monitor)?);
         let bounds = join_deletions(track, &settled, settings.no_copies());
         memory::ensure(2 * bounds.len() * size_of::<Segment>())?;
-        let segment = |ends: &[usize]| describe(probes, track, ends[0]..ends[1], noise);
-        Ok(bounds.windows(2).map(segment).collect::<Vec<_>>())
+        let jumps = [None]
+            .into_iter()
+            .chain(prune::jumps(track, &bounds, noise).map(Some));
+        let segment = |(ends, jump): (&[usize], _)| Segment {
+            jump,
+            ..describe(probes, track, ends[0]..ends[1], noise)
+        };
+        Ok(Vec::from_iter(bounds.windows(2).zip(jumps).map(segment)))
     })?;
     let mut segments = segments.concat();
     // Noise is measured between neighbours, so it is unknown where no probe has one.
@@ -100,7 +106,7 @@ fn describe(probes: Probes, track: &Track, range: Range<usize>, noise: Noise) ->
         probes: count,
         positions: range.len(),
         arm_positions: track.values.len(),
-        follows: range.start > 0,
+        jump: None,
         cover: arms::cover(probes, track, range.clone()),
         mean: track.mean(range.clone()),
         quick_error: noise.quick_error(track, range.clone()),

@@ -23,6 +23,21 @@ pub struct Noise {
     correlation: f64,
 }
 
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Estimate {
+    pub value: f64,
+    pub variance: f64,
+}
+
+impl Estimate {
+    pub fn negated(self) -> Self {
+        Self {
+            value: -self.value,
+            ..self
+        }
+    }
+}
+
 /// A stretch's least sum of squares, given its level `μ` and the wave `g` at its last probe:
 /// `mm μ² + 2 mg μ g + gg g² − 2 m μ − 2 g g + constant`, with the coefficients so named.
 #[derive(Debug, Clone, Copy, Default)]
@@ -159,26 +174,25 @@ impl Noise {
         })
     }
 
-    /// The squared z-score of a jump between two stretches, each filtered towards the other.
-    pub fn jump_score(self, left: Misfit, right: Misfit) -> f64 {
+    /// The jump between two stretches, each filtered towards the other.
+    pub fn jump(self, left: Misfit, right: Misfit) -> Estimate {
         let left = self.advance(left);
         let (before, after) = (left.free_level(), right.free_level());
         // Both sides hold the wave's prior, which must count once.
-        let prior = self.prior().gg;
-        let apart = WaveMisfit {
-            gg: before.gg + after.gg - prior,
-            g: before.g + after.g,
-            constant: before.constant + after.constant,
-        };
-        let together = Misfit {
-            mm: left.mm + right.mm,
-            mg: left.mg + right.mg,
-            gg: left.gg + right.gg - prior,
-            m: left.m + right.m,
-            g: left.g + right.g,
-            constant: left.constant + right.constant,
-        };
-        (together.least() - apart.least()) / self.variance
+        let precision = before.gg + after.gg - self.prior().gg;
+        let wave = (before.g + after.g) / precision;
+        let level = |side: Misfit| (side.m - side.mg * wave) / side.mm;
+        let slope = right.mg / right.mm - left.mg / left.mm;
+        Estimate {
+            value: level(right) - level(left),
+            variance: self.variance * (1.0 / left.mm + 1.0 / right.mm + slope * slope / precision),
+        }
+    }
+
+    /// Its squared z-score.
+    pub fn jump_score(self, left: Misfit, right: Misfit) -> f64 {
+        let jump = self.jump(left, right);
+        jump.value * jump.value / jump.variance
     }
 
     /// The standard error of the level of a segment.
@@ -267,13 +281,14 @@ mod tests {
             ratio,
             correlation,
         };
-        let score = noise.jump_score(
+        let jump = noise.jump(
             noise.filter(&track, 0..at),
             noise.filter(&track, (at..len).rev()),
         );
         let log_weights: f64 = weights.iter().map(|weight| weight.ln()).sum();
         let pairs = [
-            (score, matrix[step][data].powi(2) / matrix[step][step]),
+            (jump.value, matrix[step][data] / matrix[step][step]),
+            (jump.variance, matrix[step][step].recip()),
             (
                 noise.standard_error(&track, 0..len),
                 matrix[len][len].powf(-0.5),

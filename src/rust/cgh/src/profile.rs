@@ -2,6 +2,7 @@
 
 use crate::input::Kind;
 use crate::levels::Level;
+use crate::noise::Estimate;
 
 /// Consecutive probes with one mean.
 #[derive(Debug, Clone, PartialEq)]
@@ -26,8 +27,8 @@ pub struct Segment {
     /// The numbers of values in it and in its arm.
     pub(crate) positions: usize,
     pub(crate) arm_positions: usize,
-    /// Whether it starts at a breakpoint, and not at the start of an arm.
-    pub(crate) follows: bool,
+    /// The jump at which it starts, unless it starts an arm.
+    pub(crate) jump: Option<Estimate>,
 }
 
 impl Segment {

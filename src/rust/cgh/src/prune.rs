@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::median::median;
-use crate::noise::{Misfit, Noise};
+use crate::noise::{Estimate, Misfit, Noise};
 use crate::track::Track;
 use fusedpath_solver::work::Monitor;
 use fusedpath_solver::{memory, Result};
@@ -65,6 +65,18 @@ pub fn prune(
             return Ok([bounds[0]].into_iter().chain(ends).collect());
         }
     }
+}
+
+/// The jump at each breakpoint.
+pub fn jumps<'a>(
+    track: &'a Track,
+    bounds: &'a [usize],
+    noise: Noise,
+) -> impl Iterator<Item = Estimate> + 'a {
+    bounds.windows(3).map(move |at| {
+        let left = noise.filter(track, at[0]..at[1]);
+        noise.jump(left, noise.filter(track, (at[1]..at[2]).rev()))
+    })
 }
 
 /// Dropping a breakpoint changes its neighbours' scores, so the stronger wait for the next pass.

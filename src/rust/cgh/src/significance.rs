@@ -6,6 +6,7 @@
 
 use std::f64::consts::PI;
 
+use crate::noise::Estimate;
 use crate::profile::{Profile, Segment};
 
 /// The degrees of freedom of a t distribution with the tails of one probe. Heavy tails explain one
@@ -46,13 +47,29 @@ pub fn chance_normal(profile: &Profile, index: usize, shared: f64) -> f64 {
 
     // Lone changes are spread over all arms, of which a panel may have more than were pooled.
     let arms = (normal_count + other_count).max(profile.arms as f64);
-    let ends = searched_ends(&profile.segments, index);
-    // Moving an end changes the noise in the mean, but not the drift.
-    let movable = segment.quick_error.powi(2) / variance;
-    let places = arms * places_searched(segment, ends, movable * change * change / variance);
-    let lone_count = normal_count * LONE_CHANGES / places;
+    let lone_count = normal_count * LONE_CHANGES / arms;
     let alone = lone_count * t_density(mean, LONE_SCALE * LONE_SCALE, 1.0);
-    at_baseline / (at_baseline + at_others + alone)
+    let by_search = normal_count * found_in_noise(profile, index, mean, freedom);
+    let odds = at_others / at_baseline + alone / (at_baseline + by_search);
+    1.0 / (1.0 + odds)
+}
+
+/// The density of a segment's `mean`, summed over the other places where the search could have found
+/// it. There it would be no segment, so noise must explain its jumps too. Drift makes no jump, so each
+/// tells how much of the mean is drift.
+fn found_in_noise(profile: &Profile, index: usize, mean: f64, freedom: f64) -> f64 {
+    let segment = &profile.segments[index];
+    let (mut drift, mut doubt, mut ends) = (0.0, profile.drift.powi(2), 0);
+    for jump in own_jumps(&profile.segments, index) {
+        let share = doubt / (doubt + jump.variance);
+        drift += share * (segment.mean - jump.value - drift);
+        doubt *= 1.0 - share;
+        ends += 1;
+    }
+    // Moving an end changes the noise in the mean, but not the drift.
+    let movable = (mean * segment.quick_error / segment.variance(profile.drift)).powi(2);
+    let density = t_density(mean - drift, segment.variance(doubt.sqrt()), freedom);
+    (places_searched(segment, ends, movable) - 1.0) * density
 }
 
 /// The density at `x` of a t distribution whose scale is the root of `variance`.
@@ -62,15 +79,13 @@ fn t_density(x: f64, variance: f64, freedom: f64) -> f64 {
     (constant - power * (x * x / spread).ln_1p()).exp() / (PI * spread).sqrt()
 }
 
-/// The breakpoints that a segment owes to its own change. A stronger neighbour placed the others.
-fn searched_ends(segments: &[Segment], index: usize) -> usize {
+/// The jumps into a segment that it owes to its own change. A stronger neighbour placed the others.
+fn own_jumps(segments: &[Segment], index: usize) -> impl Iterator<Item = Estimate> + '_ {
     let own = &segments[index];
-    let before = own.follows.then(|| &segments[index - 1]);
-    let after = segments.get(index + 1).filter(|next| next.follows);
+    let before = own.jump.map(|jump| (&segments[index - 1], jump));
+    let after = (segments.get(index + 1)).and_then(|next| Some((next, next.jump?.negated())));
     let neighbours = before.into_iter().chain(after);
-    neighbours
-        .filter(|other| other.mean.abs() < own.mean.abs())
-        .count()
+    neighbours.filter_map(|(other, jump)| (other.mean.abs() < own.mean.abs()).then_some(jump))
 }
 
 /// The distinct places on its arm for a segment, of whose squared z-score `square` depends on its
