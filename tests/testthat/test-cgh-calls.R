@@ -32,6 +32,16 @@ test_that("a lone change with sharp ends is told from the slow waves around it",
   expect_lte(sum(!is_true), 2)
 })
 
+test_that("the crests and troughs of a slow wave are not two levels", {
+  withr::local_seed(1)
+  at <- 1:8000
+  waves <- 0.1 * sin(at / 30) + 0.1 * sin(pi * at / 200)
+  log2 <- replicate(10, rnorm(8000, sd = 0.25)) + waves
+  result <- segment_cgh(as_cgh(log2, rep(1:40, each = 200), at * 1e5))
+  expect_lt(max(abs(result$samples$baseline)), 0.02)
+  expect_true(all(result$segments$call == "neutral"))
+})
+
 test_that("shallow changes do not hide deeper ones", {
   withr::local_seed(1)
   level <- c(rep(c(-0.1, 0.1), 8), 0, 0, -0.4, -0.4, 0.4, -0.4)

@@ -4,6 +4,7 @@
 //! proportion to the segments already there, or founds one (a Dirichlet process). Levels are runs
 //! of the sorted means, so dynamic programming finds the likeliest partition.
 
+use crate::median::median;
 use crate::profile::Segment;
 
 /// Segments that scatter more than this are taken to differ in copy number.
@@ -79,13 +80,16 @@ pub fn pool(mut segments: Vec<&Segment>) -> (Vec<Level>, f64) {
     segments.truncate(POOLED);
     segments.sort_by(|a, b| a.mean.total_cmp(&b.mean));
     let whole = WHOLE * segments.iter().map(|s| s.cover).sum::<f64>();
-    let fit = |step| {
-        let drift = MOST_DRIFT * DRIFT_STEP.powi(step);
+    // Slow waves are drift. With less, their crests and troughs could pass for two levels.
+    let slow = median(&mut segments.clone(), |s| (s.slow_error(), s.cover));
+    let drifts = (0..DRIFTS).map(|step| MOST_DRIFT * DRIFT_STEP.powi(step));
+    let drifts = drifts.take_while(|&drift| drift >= slow.min(MOST_DRIFT));
+    let fit = |drift| {
         let single = |s: &&Segment| Level::of(s, (s.cover / whole).min(1.0), drift);
         let (levels, deviance) = partition(&segments.iter().map(single).collect::<Vec<_>>());
         (levels, drift, deviance)
     };
-    let mut fits: Vec<_> = (0..DRIFTS).map(fit).collect();
+    let mut fits: Vec<_> = drifts.map(fit).collect();
     let least = fits.iter().map(|fit| fit.2).fold(f64::INFINITY, f64::min);
     let cautious = fits.iter().position(|fit| fit.2 <= least + CAUTION);
     let (levels, drift, _) = fits.swap_remove(cautious.unwrap_or(0));

@@ -32,6 +32,13 @@ pub struct Segment {
 }
 
 impl Segment {
+    /// The part of `error` that `quick_error` leaves out.
+    pub(crate) fn slow_error(&self) -> f64 {
+        (self.error.powi(2) - self.quick_error.powi(2))
+            .max(0.0)
+            .sqrt()
+    }
+
     /// The variance of `mean` about its level.
     pub(crate) fn variance(&self, drift: f64) -> f64 {
         self.quick_error.powi(2) + drift * drift
