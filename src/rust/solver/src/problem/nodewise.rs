@@ -41,7 +41,7 @@ impl Work {
         let diagonal = hessian.is_diagonal();
         let [n, p, stored] = [design.rows(), design.nodes(), design.stored()].map(|it| it as f64);
         Self {
-            correction: 2.0 * stored + 4.0 * n + if diagonal { 0.0 } else { 30.0 * n },
+            correction: 2.0 * stored + 4.0 * n + if diagonal { 0.0 } else { 10.0 * n },
             hessian: match short_outline(design, hessian) {
                 Some(outline) => {
                     design.gram_work() + outline.len() as f64 * (2.0 * stored + 20.0 * n)
