@@ -15,8 +15,8 @@ check_measure <- function(value, model) {
   check_choice(value, "type.measure", family_of(model)$measures)
 }
 
-# The error of each point of a fit on the `test` rows, which a `fold` of the plan holds out. They are
-# slow to pick, and are not asked for where the solver has them already.
+# The error of each point of a fit on the `test` rows, which a `fold` of the plan holds out.
+# They are slow to pick, and are not asked for where the solver has them already.
 score_points <- function(fit, test, plan, fold) {
   weight <- plan$weights[[fold]]
   many <- length(plan$folds[[fold]]) > max(fit$model$columns, 200)
