@@ -45,13 +45,16 @@ score_predictions <- function(fit, test, eta, measure) {
 held_out_deviance <- function(fit, test, plan, fold) {
   points <- c(fit$groups, list(scale = fit$scale, threads = fit$control$threads))
   on_rows_of <- function(problem) run_solver(function(poll) rust_deviance(problem, points, poll))
-  if (!family_of(fit$model)$partial && !rust_has_cross_products(fit$prepared)) {
+  partial <- family_of(fit$model)$partial
+  if (!partial && !rust_has_cross_products(fit$prepared)) {
     held <- held_out_problem(fit, test, plan, fold)
     return(on_rows_of(held)$deviance)
   }
   whole <- on_rows_of(list(prepared = plan$prepared$whole))
   training <- on_rows_of(problem_of(fit))
-  pmax(whole$deviance - training$deviance + 2 * (whole$saturated - training$saturated), 0)
+  added <- whole$deviance - training$deviance + 2 * (whole$saturated - training$saturated)
+  # Only rounding makes a sum of squares negative, but small weights make a partial loss so.
+  if (partial) added else pmax(added, 0)
 }
 
 # `measure(eta)` for the points of a fit on `x`, a few million predictions at a time.

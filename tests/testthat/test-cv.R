@@ -193,3 +193,18 @@ test_that("worker processes give the same results as this one", {
   expect_length(setdiff(workers[1, ], Sys.getpid()), 2)
   expect_equal(workers[2, ], c(1, 1))
 })
+
+test_that("small weights shift the held-out partial deviance, even below zero", {
+  skip_if_not_installed("survival")
+  withr::local_seed(1)
+  x <- matrix(rnorm(600), 100)
+  y <- survival::Surv(rexp(100, exp(x[, 1])), rep(1, 100))
+  errors <- function(weight) {
+    suppressMessages(suppressWarnings(cv.fusedlasso(x, y, "cox",
+      weights = rep(weight, 100), foldid = rep_len(1:4, 100), lambda1 = weight * c(10, 1),
+      lambda2 = weight
+    )))$path$cvm
+  }
+  expect_true(all(errors(1e-3) < 0))
+  expect_equal(errors(1e-3), errors(1) + 2 * log(1e-3), tolerance = 1e-8)
+})
