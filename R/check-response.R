@@ -31,6 +31,7 @@ positive_response <- function(y, rows) {
 check_informative <- function(model, data) {
   used <- data$weights > 0
   if (!any(used)) fail("All `weights` are zero. At least one row must have weight.")
+  # The rows are picked only if the family looks at them.
   complaint <- family_of(model)$vacuous(
     list(y = data$y[used], status = data$status[used], levels = data$levels)
   )

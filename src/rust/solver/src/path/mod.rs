@@ -11,12 +11,12 @@ pub use route::{Route, Stops};
 
 use crate::error::require;
 use crate::method::{Context, Settings, Solver};
-use crate::output::{Coefficients, End, Fit, Path, Status};
+use crate::output::{Coefficients, End, Fit, GroupFinder, Path, Status};
 use crate::problem::Problem;
 use crate::work::{map_parallel, Monitor};
 use crate::{memory, Result};
 use recession::is_unbounded;
-use recorder::Recorder;
+use recorder::record;
 
 /// With no finite optimum, the solver stops once the forces are this small.
 const UNBOUNDED_TOLERANCE: f64 = 1e-4;
@@ -91,14 +91,15 @@ impl<'a> Fitter<'a> {
             .transpose()?;
         let first = self.context(route.points.first().copied().unwrap_or_default())?;
         let mut solver = Solver::new(&first, self.starting_values(&first, start));
-        let (mut recorder, mut paths) = (Recorder::new(self.problem)?, Vec::<Path>::new());
+        let mut finder = GroupFinder::new(self.problem.design.nodes())?;
+        let mut paths = Vec::<Path>::new();
         for lambdas in route.points.chunk_by(|a, b| a.1 == b.1) {
             if paths.last().map(|path| path.end) == Some(End::TooManyGroups) {
                 self.monitor.advance(lambdas.len());
                 continue;
             }
             memory::reserve(&mut paths, 1)?;
-            paths.push(self.path(lambdas, &mut solver, &mut recorder)?);
+            paths.push(self.path(lambdas, &mut solver, &mut finder)?);
         }
         if let Some(path) = paths.last_mut() {
             let reached = path.points.last().map(|at| (at.lambda1, at.lambda2));
@@ -113,13 +114,13 @@ impl<'a> Fitter<'a> {
         &self,
         lambdas: &[(f64, f64)],
         solver: &mut Solver<'a>,
-        recorder: &mut Recorder,
+        finder: &mut GroupFinder,
     ) -> Result<Path> {
         let (mut points, mut end) = (Vec::new(), End::Complete);
         for &at in lambdas {
             let context = self.context(at)?;
             let outcome = solver.solve(&context)?;
-            let mut point = recorder.record(&context, solver, outcome)?;
+            let mut point = record(&context, solver, outcome, finder)?;
             if is_unbounded(self.problem, at.0, at.1, self.monitor)? {
                 point.status = Status::Unbounded;
             }
